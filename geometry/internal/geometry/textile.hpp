@@ -62,6 +62,8 @@ struct Textile {
   Pattern pattern;               ///< Of a weave.
   Conserved conserved = Conserved::volume;
   int plies = 1;  ///< How many the cell holds of the ply that it stands for.
+  /// All that map the yarns onto themselves within the repeat, in shares of the edges, from 0 to 1.
+  std::vector<Vector3> translations;
 
   double ply_thickness() const { return lattice(2, 2) / plies; }
 };

@@ -96,23 +96,14 @@ void require_gentle_bends(const Family& family, const Family& crossing) {
 
 /// The shortest move, in yarns across and crossings along, that maps the pattern onto itself.
 Twin repeat_of(const Family& family) {
-  const int yarns = static_cast<int>(family.on_top.size());
-  const int crossings = static_cast<int>(family.on_top[0].size());
-  const auto maps = [&](int across, int along) {
-    for (int i = 0; i < yarns; ++i) {
-      for (int k = 0; k < crossings; ++k) {
-        const bool moved = family.on_top[(i + across) % yarns][(k + along) % crossings];
-        if (moved != family.on_top[i][k]) return false;
-      }
-    }
-    return true;
-  };
-  for (int across = 1; across < yarns; ++across) {
-    for (int along = 0; along < crossings; ++along) {
-      if (maps(across, along)) return {across, along};
-    }
+  Pattern crossings(family.on_top[0].size());
+  for (const std::vector<bool>& yarn : family.on_top) {
+    for (std::size_t k = 0; k < yarn.size(); ++k) crossings[k] += yarn[k] ? 'x' : '.';
   }
-  return {yarns, 0};
+  for (const auto& [along, across] : moves_of(crossings)) {
+    if (across > 0) return {across, along};
+  }
+  return {static_cast<int>(family.on_top.size()), 0};
 }
 
 }  // namespace
@@ -185,6 +176,9 @@ Textile Cloth::empty_cell(double thickness, int plies) const {
   Textile textile{.flat = FlatTows{warp_.width(), weft_.width(), height}, .pattern = pattern_};
   textile.lattice << pattern_.size() * weft_.yarn.spacing * warp_.direction,
       pattern_[0].size() * warp_.yarn.spacing * weft_.direction, Vector3(0, 0, thickness);
+  for (const auto& [picks, ends] : moves_of(pattern_))
+    textile.translations.emplace_back(1.0 * picks / pattern_.size(),
+                                      1.0 * ends / pattern_[0].size(), 0);
   return textile;
 }
 

@@ -118,6 +118,27 @@ void require_one_cloth(const Pattern& rows, int first_end, int first_pick) {
                                fmt::join(names, " and ")));
 }
 
+std::vector<PatternMove> moves_onto(const Pattern& pattern, const Pattern& target) {
+  const int picks = static_cast<int>(pattern.size());
+  const int ends = static_cast<int>(pattern[0].size());
+  const auto maps = [&](int down, int across) {
+    for (int pick = 0; pick < picks; ++pick) {
+      const std::string& moved = target[(pick + down) % picks];
+      for (int end = 0; end < ends; ++end) {
+        if (pattern[pick][end] != moved[(end + across) % ends]) return false;
+      }
+    }
+    return true;
+  };
+  std::vector<PatternMove> moves;
+  for (int across = 0; across < ends; ++across) {
+    for (int down = 0; down < picks; ++down) {
+      if (maps(down, across)) moves.push_back({down, across});
+    }
+  }
+  return moves;
+}
+
 }  // namespace
 
 Pattern transposed(const Pattern& rows) {
@@ -162,24 +183,14 @@ CutRepeat find_cut_repeat(const Pattern& pattern) {
   return {cut_period(transposed(pattern)), cut_period(pattern)};
 }
 
+std::vector<PatternMove> moves_of(const Pattern& pattern) { return moves_onto(pattern, pattern); }
+
 bool is_own_inverse(const Pattern& pattern) {
-  const std::size_t picks = pattern.size();
-  const std::size_t ends = pattern[0].size();
-  const auto inverts = [&](std::size_t down, std::size_t across) {
-    for (std::size_t pick = 0; pick < picks; ++pick) {
-      const std::string& shifted = pattern[(pick + down) % picks];
-      for (std::size_t end = 0; end < ends; ++end) {
-        if (pattern[pick][end] == shifted[(end + across) % ends]) return false;
-      }
-    }
-    return true;
-  };
-  for (std::size_t down = 0; down < picks; ++down) {
-    for (std::size_t across = 0; across < ends; ++across) {
-      if (inverts(down, across)) return true;
-    }
+  Pattern back = pattern;
+  for (std::string& row : back) {
+    for (char& crossing : row) crossing = crossing == 'x' ? '.' : 'x';
   }
-  return false;
+  return !moves_onto(pattern, back).empty();
 }
 
 Pattern checked_pattern(const Pattern& pattern, int first_end, int first_pick) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "heddle/geometry/weave.hpp"
 
 namespace heddle {
@@ -18,6 +20,12 @@ struct CutRepeat {
   std::optional<int> ends, picks;
 };
 CutRepeat find_cut_repeat(const Pattern& pattern);
+
+/// In picks and in ends, from zero up to the repeat.
+using PatternMove = std::array<int, 2>;
+
+/// All the moves that map the pattern onto itself, by rising ends. The first is no move at all.
+std::vector<PatternMove> moves_of(const Pattern& pattern);
 
 /// Whether the back of the cloth, seen through it, is the face shifted, as in a 2/2 twill.
 bool is_own_inverse(const Pattern& pattern);

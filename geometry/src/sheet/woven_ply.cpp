@@ -122,8 +122,34 @@ void hold_width(double width, Yarn& yarn) {
   yarn.limits.push_back({-side, width / 2 - middle});
 }
 
-/// Every other ply is moved by half a spacing each way, so that its crossings lie over the holes
-/// of its neighbours. An endless stack therefore repeats after two.
+/// The shortest move of the pattern onto itself by odd numbers of picks and of ends, if it has one.
+std::optional<Vector2> odd_move_of(const Pattern& pattern) {
+  const Vector2 repeat(pattern.size(), pattern[0].size());
+  std::optional<Vector2> shortest;
+  for (const auto& [picks, ends] : moves_of(pattern)) {
+    for (const Vector2& back : {Vector2(0, 0), Vector2(1, 0), Vector2(0, 1), Vector2(1, 1)}) {
+      const Vector2 move = Vector2(picks, ends) - back.cwiseProduct(repeat);
+      const bool is_odd = std::lround(move.x() * move.y()) % 2 != 0;
+      if (is_odd && (!shortest || move.norm() < shortest->norm())) shortest = move;
+    }
+  }
+  return shortest;
+}
+
+/// Twice that move is the pattern's own, so each ply then lies on the next as that does on it.
+void make_plies_alike(const Vector2& odd_move, Textile& textile) {
+  const Vector3 step(odd_move.x() / textile.pattern.size() / 2,
+                     odd_move.y() / textile.pattern[0].size() / 2, 0.5);
+  for (const Vector3& within_ply : std::vector(textile.translations)) {
+    const Vector3 sum = within_ply + step;
+    textile.translations.emplace_back(sum.array() - sum.array().floor());
+  }
+  const int in_ply = static_cast<int>(textile.yarns.size()) / 2;
+  for (int i = 0; i < in_ply; ++i) textile.yarns[in_ply + i].twin = {i, 0};
+}
+
+/// Every other ply is moved by odd numbers of half spacings, so that its crossings lie over the
+/// holes of its neighbours. An endless stack therefore repeats after two.
 Textile stack_of(const DataSheet& sheet, const Design& design) {
   const int plies = sheet.layers.value_or(2);
   const double thickness = plies * design.ply.thickness;
@@ -135,12 +161,14 @@ Textile stack_of(const DataSheet& sheet, const Design& design) {
   textile.plies = textile.stacked ? plies : 1;
   std::vector<Limit> platens{{Vector3::UnitZ(), thickness}, {-Vector3::UnitZ(), 0}};
   if (textile.stacked) platens.clear();
+  const std::optional<Vector2> odd_move = odd_move_of(textile.pattern);
   for (int ply = 0; ply < plies; ++ply) {
-    const double shift = ply % 2 == 0 ? 0 : 0.5;
+    const Vector2 shift = ply % 2 * odd_move.value_or(Vector2(1, 1)) / 2;
     const double z = thickness / 2 + (ply - (plies - 1) / 2.0) * rise_of(sheet, design);
-    design.cloth->lay({shift * sheet.weft.spacing, shift * sheet.warp.spacing, z}, platens,
+    design.cloth->lay({shift.x() * sheet.weft.spacing, shift.y() * sheet.warp.spacing, z}, platens,
                       textile);
   }
+  if (textile.stacked && odd_move) make_plies_alike(*odd_move, textile);
   for (Yarn& yarn : textile.yarns) {
     const bool is_warp = std::abs(yarn.period().y()) < 1e-9 * yarn.period().norm();
     const SheetYarn& given = is_warp ? sheet.warp : sheet.weft;

@@ -3,9 +3,9 @@
 #include <array>
 #include <complex>
 #include <memory>
-#include <numbers>
 
 #include "voxel/operator.hpp"
+#include "voxel/waves.hpp"
 
 // After the transforms along x and y, each wave of a homogeneous grid is a problem along z alone.
 
@@ -42,13 +42,22 @@ std::unique_ptr<Columns<Real>> periodic_columns(const Layout& layout, const Laye
 template <class Real>
 std::unique_ptr<Columns<Real>> plate_columns(const Layout& layout, const LayerStencil& stencil);
 
-/// The factors that the offsets -1, 0 and 1 give the i-th of n waves.
-inline std::array<std::complex<double>, 3> phase_shifts(int i, int n) {
-  const std::complex<double> shift = std::polar(1.0, 2 * std::numbers::pi * i / n);
-  return {shift, 1.0, conj(shift)};
-}
+/// A layer's stencil for one wave in its plane: [the node is on top][the other is on top].
+using LayerSymbol = std::array<std::array<Eigen::Matrix3cd, 2>, 2>;
 
-/// A wave along x stands for its mirror image too, except the first and the shortest.
-inline int multiplicity(int i, int nx) { return i == 0 || 2 * i == nx ? 1 : 2; }
+inline LayerSymbol symbol_of(const LayerStencil& stencil, const Wave& wave) {
+  const std::complex x = std::polar(1.0, wave.along_x);
+  const std::complex y = std::polar(1.0, wave.along_y);
+  const std::array<std::complex<double>, 3> x_phases{x, 1.0, conj(x)};
+  const std::array<std::complex<double>, 3> y_phases{y, 1.0, conj(y)};
+  LayerSymbol symbol;
+  for (int side = 0; side < 4; ++side) {
+    Eigen::Matrix3cd& sum = symbol[side / 2][side % 2];
+    sum.setZero();
+    for (int n = 0; n < 9; ++n)
+      sum += x_phases[n % 3] * y_phases[n / 3] * stencil[side / 2][side % 2][n];
+  }
+  return symbol;
+}
 
 }  // namespace heddle

@@ -41,6 +41,13 @@ Blocks find_blocks(const VoxelMesh& mesh, const Layout& layout,
   return blocks;
 }
 
+Layout layout_of(const VoxelMesh& mesh) {
+  Layout layout(mesh.grid, mesh.halo, mesh.all_layers, mesh.ranks);
+  layout.seams = mesh.seams;
+  layout.first_plane = mesh.first_layer - mesh.halo;
+  return layout;
+}
+
 }  // namespace
 
 template <class Real>
@@ -49,7 +56,7 @@ Discretization<Real>::Discretization(const VoxelMesh& mesh, const std::vector<Ph
     : edges(mesh.voxel / std::cbrt(mesh.voxel.determinant())),
       to_grid(strain_transform(edges)),
       from_grid(strain_transform(edges.inverse())),
-      stiffness{Layout(mesh.grid, mesh.halo, mesh.all_layers, mesh.ranks),
+      stiffness{layout_of(mesh),
                 mesh.element == VoxelElement::hex8 ? Terms::hex8 : Terms::one_point,
                 hourglass_weights(edges.colwise().norm(), edges.colwise().norm().cwiseInverse())},
       reference(Eigen::VectorXd::Zero(term_count(Terms::one_point))),

@@ -2,6 +2,8 @@
 
 #include <fftw3.h>
 
+#include <Eigen/Core>
+#include <complex>
 #include <memory>
 #include <mutex>
 
@@ -13,22 +15,27 @@ namespace heddle {
 template <class Real>
 struct Fftw;
 
-#define HEDDLE_FFTW(Real, prefix)                                \
-  template <>                                                    \
-  struct Fftw<Real> {                                            \
-    using Plan = prefix##_plan;                                  \
-    using Complex = prefix##_complex;                            \
-    static constexpr auto plan_r2c = prefix##_plan_many_dft_r2c; \
-    static constexpr auto plan_c2r = prefix##_plan_many_dft_c2r; \
-    static constexpr auto plan_c2c = prefix##_plan_many_dft;     \
-    static constexpr auto r2c = prefix##_execute_dft_r2c;        \
-    static constexpr auto c2r = prefix##_execute_dft_c2r;        \
-    static constexpr auto c2c = prefix##_execute_dft;            \
-    static constexpr auto destroy = prefix##_destroy_plan;       \
+#define HEDDLE_FFTW(Real, prefix)                            \
+  template <>                                                \
+  struct Fftw<Real> {                                        \
+    using Plan = prefix##_plan;                              \
+    using Complex = prefix##_complex;                        \
+    static constexpr auto plan_c2c = prefix##_plan_many_dft; \
+    static constexpr auto c2c = prefix##_execute_dft;        \
+    static constexpr auto destroy = prefix##_destroy_plan;   \
   }
 
 HEDDLE_FFTW(float, fftwf);
 HEDDLE_FFTW(double, fftw);
+
+/// A column for each row of waves.
+template <class Real>
+using Spectra = Eigen::Array<std::complex<Real>, Eigen::Dynamic, Eigen::Dynamic>;
+
+template <class Real>
+auto* as_complex(std::complex<Real>* values) {
+  return reinterpret_cast<typename Fftw<Real>::Complex*>(values);
+}
 
 template <class Real>
 auto* as_complex(Real* values) {

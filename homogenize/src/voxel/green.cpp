@@ -2,10 +2,8 @@
 
 #include <omp.h>
 
-#include <optional>
-
 #include "voxel/columns.hpp"
-#include "voxel/fftw.hpp"
+#include "voxel/plane_transform.hpp"
 
 namespace heddle {
 namespace {
@@ -44,7 +42,9 @@ LayerStencil stencil_of(Terms terms, const HourglassWeights& hourglass,
 template <class Real>
 struct Green<Real>::Transforms {
   explicit Transforms(const Layout& grid)
-      : layout(grid), scratch(omp_get_max_threads(), Nodal<Real>::Zero(2 * layout.plane)) {
+      : layout(grid),
+        scratch(omp_get_max_threads(), Nodal<Real>::Zero(layout.plane)),
+        in_plane(grid) {
     if (layout.is_slab()) {
       team.plan(team.count, layout.ny, 3 * layout.row, there);
       team.plan(layout.ny, team.count, 3 * layout.row, back);
@@ -53,17 +53,6 @@ struct Green<Real>::Transforms {
     }
     for (int k = 0; k < layout.all_nz; ++k)
       planes.push_back(k % most * stride + k / most * waves * 3 * layout.row);
-
-    const int row = static_cast<int>(layout.row);
-    const int component = static_cast<int>(layout.component);
-    const std::array sizes{layout.ny, layout.nx};
-    const std::array real{layout.ny, row};
-    const std::array half{layout.ny, 3 * row / 2};
-    auto* spectrum = as_complex(&scratch[0][layout.plane]);
-    forward.emplace(Fftw<Real>::plan_r2c, 2, sizes.data(), 3, scratch[0].data(), real.data(), 1,
-                    component, spectrum, half.data(), 1, row / 2);
-    backward.emplace(Fftw<Real>::plan_c2r, 2, sizes.data(), 3, spectrum, half.data(), 1, row / 2,
-                     scratch[0].data(), real.data(), 1, component);
   }
 
   Real* spectrum(int n, Real* work) {
@@ -84,8 +73,8 @@ struct Green<Real>::Transforms {
   int waves = team.portion_of(layout.ny).count;                ///< This rank's, along y.
   std::size_t stride = layout.plane;                           ///< Between spectra.
   std::vector<std::size_t> planes;                             ///< See WaveRows.
-  std::vector<Nodal<Real>> scratch;  ///< For each thread: a plane, then room to plan in.
-  std::optional<FftwPlan<Real>> forward, backward;
+  std::vector<Nodal<Real>> scratch;                            ///< A plane for each thread.
+  PlaneTransform<Real> in_plane;
   std::unique_ptr<Columns<Real>> columns;
   Transposition<Real> there, back;
   Nodal<Real> spare;  ///< Stands in for `work` where the grid does not divide evenly.
@@ -113,8 +102,7 @@ double Green<Real>::solve(const Real* force, Real* work,
     for (int n = first; n < std::min(first + t.batch, t.own); ++n) {
       const int k = t.layout.first + n;
       prepare(k);
-      Fftw<Real>::r2c(t.forward->get(), const_cast<Real*>(force + k * t.layout.plane),
-                      as_complex(t.spectrum(n, work)));
+      t.in_plane.forward(force + k * t.layout.plane, t.spectrum(n, work));
     }
     t.transpose(t.there, first, work);
   }
@@ -135,7 +123,7 @@ void Green<Real>::deliver(Real* work, const std::function<void(int, const Real*)
 #pragma omp parallel for
     for (int n = first; n < std::min(first + t.batch, t.own); ++n) {
       Real* plane = t.scratch[omp_get_thread_num()].data();
-      Fftw<Real>::c2r(t.backward->get(), as_complex(t.spectrum(n, work)), plane);
+      t.in_plane.backward(t.spectrum(n, work), plane);
       use(t.layout.first + n, plane);
     }
   }

@@ -35,16 +35,18 @@ class Sweeper {
       : job_(job),
         layout_(job.layout),
         stride_((layout_.blocks + 1) * Layout::block),
-        corners_(24 * stride_) {}
+        corners_(24 * stride_),
+        turned_(12 * stride_) {}
 
   double run(int first, int end) {
     double work = 0;
     for (int k = first - 1; k < end; ++k) {
       if (k + 1 < end) std::fill_n(job_.force + layout_.at(0, 0, k + 1), layout_.plane, Real{0});
+      const int layer = (k + layout_.nz) % layout_.nz;
       for (int j = 0; j < layout_.ny; ++j) {
-        sweep_row(j, (k + layout_.nz) % layout_.nz, k >= first);
-        if (k >= first) add_to_plane(j, k, 0);
-        if (k + 1 < end) add_to_plane(j, k + 1, 4);
+        sweep_row(j, layer, k >= first);
+        for (int edge = k >= first ? 0 : 2; edge < (k + 1 < end ? 4 : 2); ++edge)
+          add_to_row(layout_.node_row(j, layer, edge), edge);
       }
       if (k >= first) work += work_on_plane(k);
     }
@@ -139,19 +141,28 @@ class Sweeper {
     }
   }
 
+  /// From the row's first voxel on. Beyond a seam that takes a copy.
+  const Real* displacements_of(const Layout::NodeRow& nodes, int c, int edge) {
+    const Real* row = job_.displacement + layout_.at(c, nodes.j, nodes.k);
+    if (nodes.turn == 0) return row;
+    Real* copy = &turned_[(4 * c + edge) * stride_];
+    std::rotate_copy(row, row + nodes.turn, row + layout_.nx, copy);
+    copy[layout_.nx] = copy[0];
+    return copy;
+  }
+
   void sweep_row(int j, int k, bool owned) {
     const Tag tag;
     const std::size_t row = static_cast<std::size_t>(k) * layout_.ny + j;
-    const Real* rows[4];
-    for (int r = 0; r < 4; ++r) {
-      rows[r] =
-          job_.displacement + layout_.at(0, (j + r % 2) % layout_.ny, (k + r / 2) % layout_.nz);
+    const Real* rows[3][4];
+    for (int edge = 0; edge < 4; ++edge) {
+      const Layout::NodeRow nodes = layout_.node_row(j, k, edge);
+      for (int c = 0; c < 3; ++c) rows[c][edge] = displacements_of(nodes, c, edge);
     }
     const double* gradient = job_.gradients == nullptr ? nullptr : job_.gradients + 9 * row;
     const bool summing = owned && job_.stresses != nullptr;
     V sums[9];
     UNROLL for (V& sum : sums) sum = hn::Zero(tag);
-    const std::size_t component = layout_.component;
     const std::size_t stride = stride_;
     Real* const corners = corners_.data();
     for (int i = 0; i < layout_.nx; i += hn::Lanes(tag)) {
@@ -160,7 +171,7 @@ class Sweeper {
       Modes out;
       UNROLL for (int c = 0; c < 3; ++c) {
         UNROLL for (int n = 0; n < 8; ++n) {
-          in[c][n] = hn::LoadU(tag, rows[n / 2] + c * component + i + n % 2);
+          in[c][n] = hn::LoadU(tag, rows[c][n / 2] + i + n % 2);
           out[c][n] = hn::Zero(tag);
         }
         butterflies<false>(in[c]);
@@ -185,23 +196,28 @@ class Sweeper {
     }
   }
 
-  /// Adds the four corners from `first_corner` on. Past the row's end this adds only zeros.
-  void add_to_plane(int j, int k, int first_corner) {
+  /// Adds the forces on the two corners of that edge. Past the row's end this adds only zeros.
+  void add_to_row(const Layout::NodeRow& nodes, int edge) {
     const Tag tag;
     const int nx = layout_.nx;
-    for (int r = 0; r < 2; ++r) {
-      for (int c = 0; c < 3; ++c) {
-        Real* force = job_.force + layout_.at(c, j + r == layout_.ny ? 0 : j + r, k);
-        const Real* left = &corners_[(8 * c + first_corner + 2 * r) * stride_];
-        const Real* right = left + stride_;
+    for (int c = 0; c < 3; ++c) {
+      Real* force = job_.force + layout_.at(c, nodes.j, nodes.k);
+      const Real* left = &corners_[(8 * c + 2 * edge) * stride_];
+      const Real* right = left + stride_;
+      if (nodes.turn > 0) {
+        const int before_seam = nx - nodes.turn;
+#pragma omp simd
+        for (int i = 0; i < before_seam; ++i) force[nodes.turn + i] += left[i] + right[i];
+#pragma omp simd
+        for (int i = before_seam; i < nx; ++i) force[i - before_seam] += left[i] + right[i];
+      } else {
         for (int i = 0; i < nx; i += hn::Lanes(tag)) {
-          hn::StoreU(
-              hn::LoadU(tag, force + i) + hn::LoadU(tag, left + i) + hn::LoadU(tag, right + i), tag,
-              force + i);
+          const V sum = hn::LoadU(tag, left + i) + hn::LoadU(tag, right + i);
+          hn::StoreU(hn::LoadU(tag, force + i) + sum, tag, force + i);
         }
-        force[0] += right[nx];
-        force[nx] = 0;
       }
+      force[nodes.turn] += right[nx];
+      force[nx] = 0;
     }
   }
 
@@ -225,6 +241,7 @@ class Sweeper {
   const Layout layout_;
   const std::size_t stride_;
   std::vector<Real> corners_;  ///< One row's forces, by component and corner.
+  std::vector<Real> turned_;   ///< Its displacements, by component and edge, where they are copied.
 };
 
 template <class Real>

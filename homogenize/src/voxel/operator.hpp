@@ -46,10 +46,14 @@ template <class Real>
 Eigen::Matrix<double, 3, 8> corner_values(const Layout& layout, const Real* nodal, int i, int j,
                                           int k) {
   Eigen::Matrix<double, 3, 8> values;
-  for (int n = 0; n < 8; ++n) {
-    const Real* at =
-        nodal + layout.at(0, (j + n / 2 % 2) % layout.ny, (k + n / 4) % layout.nz) + i + n % 2;
-    for (int c = 0; c < 3; ++c) values(c, n) = at[c * layout.component];
+  for (int edge = 0; edge < 4; ++edge) {
+    const Layout::NodeRow row = layout.node_row(j, k, edge);
+    const int left = row.turn == 0 ? i : (i + row.turn) % layout.nx;
+    for (int c = 0; c < 3; ++c) {
+      const Real* at = nodal + layout.at(c, row.j, row.k) + left;
+      values(c, 2 * edge) = at[0];
+      values(c, 2 * edge + 1) = at[1];
+    }
   }
   return values;
 }
@@ -58,11 +62,16 @@ Eigen::Matrix<double, 3, 8> corner_values(const Layout& layout, const Real* noda
 template <class Real>
 void add_to_corners(const Layout& layout, Real* nodal, int i, int j, int k,
                     const Eigen::Matrix<double, 3, 8>& values) {
-  for (int n = 0; n < 8; ++n) {
-    if (!layout.owns((k + n / 4) % layout.nz)) continue;
-    Real* at = nodal + layout.at(0, (j + n / 2 % 2) % layout.ny, (k + n / 4) % layout.nz) +
-               (i + n % 2) % layout.nx;
-    for (int c = 0; c < 3; ++c) at[c * layout.component] += static_cast<Real>(values(c, n));
+  for (int edge = 0; edge < 4; ++edge) {
+    const Layout::NodeRow row = layout.node_row(j, k, edge);
+    if (!layout.owns(row.k)) continue;
+    const int left = row.turn == 0 ? i : (i + row.turn) % layout.nx;
+    const int right = left + 1 == layout.nx ? 0 : left + 1;
+    for (int c = 0; c < 3; ++c) {
+      Real* at = nodal + layout.at(c, row.j, row.k);
+      at[left] += static_cast<Real>(values(c, 2 * edge));
+      at[right] += static_cast<Real>(values(c, 2 * edge + 1));
+    }
   }
 }
 

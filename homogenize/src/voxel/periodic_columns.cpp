@@ -23,12 +23,16 @@ class PeriodicColumns final : public Columns<Real> {
         down_(along_z(FFTW_BACKWARD)) {
     const Portion own = ranks_of(layout).portion_of(layout.ny);
     symbol_.resize(3 * step_ * own.count);
-    std::vector<std::complex<double>> along_x(half_);
-    for (int i = 0; i < half_; ++i) along_x[i] = phase_shifts(i, nx_)[2];
+    const bool has_ramps = layout.seams.x_per_z > 0 || layout.seams.y_per_z > 0;
+    if (has_ramps) ramps_.setZero(half_, nz_ * own.count);
 #pragma omp parallel for
-    for (int line = 0; line < own.count * nz_; ++line) {
-      invert(stencil, own.first + line / nz_, line % nz_, layout.ny, along_x,
-             &symbol_[3 * row_ * line]);
+    for (int j = 0; j < own.count; ++j) {
+      symbol_.segment(3 * step_ * j, 3 * step_).setZero();
+      for (int i = 0; 2 * i <= nx_; ++i) {
+        const Wave wave(layout, i, own.first + j);
+        invert(symbol_of(stencil, wave), wave, layout.ny, &symbol_[3 * step_ * j + i]);
+        if (has_ramps) set_ramp(wave, i, j);
+      }
     }
   }
 
@@ -36,7 +40,13 @@ class PeriodicColumns final : public Columns<Real> {
     Real* slab = scratch_[omp_get_thread_num()].data();
     Real* waves = slab + 3 * step_;
     for (int c = 0; c < 3; ++c) {
-      for (int k = 0; k < nz_; ++k) std::copy_n(rows.row(c, k), row_, slab + k * row_);
+      for (int k = 0; k < nz_; ++k) {
+        if (ramps_.size() == 0) {
+          std::copy_n(rows.row(c, k), row_, slab + k * row_);
+        } else {
+          row_at(slab + k * row_) = row_at(rows.row(c, k)) * ramps_.col(j * nz_ + k);
+        }
+      }
       Fftw<Real>::c2c(up_.get(), as_complex(slab), as_complex(waves + c * step_));
     }
     double work = 0;
@@ -45,7 +55,13 @@ class PeriodicColumns final : public Columns<Real> {
     }
     for (int c = 0; c < 3; ++c) {
       Fftw<Real>::c2c(down_.get(), as_complex(slab + c * step_), as_complex(waves));
-      for (int k = 0; k < nz_; ++k) std::copy_n(waves + k * row_, row_, rows.row(c, k));
+      for (int k = 0; k < nz_; ++k) {
+        if (ramps_.size() == 0) {
+          std::copy_n(waves + k * row_, row_, rows.row(c, k));
+        } else {
+          row_at(rows.row(c, k)) = row_at(waves + k * row_) * ramps_.col(j * nz_ + k).conjugate();
+        }
+      }
     }
     return work;
   }
@@ -57,28 +73,33 @@ class PeriodicColumns final : public Columns<Real> {
                           as_complex(slab + 3 * step_), nullptr, half_, 1, sign);
   }
 
-  /// The whole grid's stencil is even, so its symbol is real.
-  void invert(const LayerStencil& stencil, int j, int k, int ny,
-              const std::vector<std::complex<double>>& along_x, Real* symbol) const {
-    const std::array y = phase_shifts(j, ny);
-    const std::array z = phase_shifts(k, nz_);
-    Matrix3 constant = Matrix3::Zero(), cosine = constant, sine = constant;
-    for (int n = 0; n < 12; ++n) {
-      const int node = n / 3 % 2, other = n / 6;
-      const std::complex phase = y[n % 3] * z[1 + node - other];
-      const Matrix3* row = &stencil[node][other][3 * (n % 3)];
-      constant += phase.real() * row[1];
-      cosine += phase.real() * (row[2] + row[0]);
-      sine -= phase.imag() * (row[2] - row[0]);
-    }
+  auto row_at(Real* row) const {
+    return Spectra<Real>::Map(reinterpret_cast<std::complex<Real>*>(row), half_, 1).col(0);
+  }
+
+  void set_ramp(const Wave& wave, int i, int j) {
+    const std::complex step = std::polar(1.0, wave.z_ramp);
+    std::complex<double> factor = 1;
+    for (int k = 0; k < nz_; ++k, factor *= step)
+      ramps_(i, j * nz_ + k) = std::complex<Real>(factor);
+  }
+
+  /// For all waves along z. The whole grid's stencil is even, so its symbol is real.
+  void invert(const LayerSymbol& layer, const Wave& wave, int ny, Real* symbol) const {
+    const Matrix3 constant = (layer[0][0] + layer[1][1]).real();
+    const Matrix3 cosine = (layer[0][1] + layer[1][0]).real();
+    const Matrix3 sine = (layer[1][0] - layer[0][1]).imag();
     const double scale = 1.0 / nx_ / ny / nz_;  // FFTW does not normalize
-    for (int i = 0; i < half_; ++i) {
-      Vector6 inverse = Vector6::Zero();
-      if (2 * i <= nx_ && i + j + k > 0) {
-        inverse = stress_vector<double>(
-            (constant + along_x[i].real() * cosine + along_x[i].imag() * sine).inverse());
+    const bool is_level = wave.along_x == 0 && wave.along_y == 0;
+    const std::complex step = std::polar(1.0, 2 * std::numbers::pi / nz_);
+    std::complex phase = std::polar(1.0, -wave.z_ramp);
+    for (int k = 0; k < nz_; ++k, phase *= step) {
+      if (is_level && k == 0) continue;  // a translation
+      const Matrix3 inverse = (constant + phase.real() * cosine + phase.imag() * sine).inverse();
+      for (int t = 0; t < 6; ++t) {
+        const auto [row, column] = voigt_pairs[t];
+        symbol[3 * row_ * k + t * half_] = static_cast<Real>(scale * inverse(row, column));
       }
-      for (int t = 0; t < 6; ++t) symbol[t * half_ + i] = static_cast<Real>(scale * inverse[t]);
     }
   }
 
@@ -113,7 +134,8 @@ class PeriodicColumns final : public Columns<Real> {
   std::size_t row_, step_;  ///< Numbers in one row, and in one component of all rows.
   mutable std::vector<Nodal<Real>> scratch_;  ///< For each thread.
   FftwPlan<Real> up_, down_;
-  Nodal<Real> symbol_;  ///< [y][z][six terms][x]
+  Nodal<Real> symbol_;   ///< [y][z][six terms][x]
+  Spectra<Real> ramps_;  ///< [y][z][x]; empty unless the copies along z are shifted.
 };
 
 }  // namespace

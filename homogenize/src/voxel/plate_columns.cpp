@@ -23,17 +23,11 @@ class PlateColumns final : public Columns<Real> {
     blocks_.assign(std::size_t{1} * own.count * pairs_ * (nz_ + 2), {none, none, none});
 #pragma omp parallel for
     for (int j = 0; j < own.count; ++j) {
-      const std::array y = phase_shifts(own.first + j, layout.ny);
       for (int i = 0; 2 * i <= nx_; ++i) {
-        const std::array x = phase_shifts(i, nx_);
-        const auto symbol = [&](int node, int other) {
-          Matrix3cd sum = Matrix3cd::Zero();
-          for (int n = 0; n < 9; ++n) sum += x[n % 3] * y[n / 3] * stencil[node][other][n];
-          return sum;
-        };
+        const LayerSymbol symbol = symbol_of(stencil, Wave(layout, i, own.first + j));
         // The uniform wave is held by a spring; its force is in balance, so that carries nothing.
         const double held = i + own.first + j == 0 ? 2 : 1;
-        factorize(symbol(0, 0), symbol(1, 1), symbol(1, 0), held, &blocks_[first_block(j, i / 2)],
+        factorize(symbol[0][0], symbol[1][1], symbol[1][0], held, &blocks_[first_block(j, i / 2)],
                   i % 2);
       }
     }

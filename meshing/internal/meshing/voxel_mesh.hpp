@@ -1,6 +1,7 @@
 #pragma once
 
 #include "meshing/mesh.hpp"
+#include "meshing/primitive_cell.hpp"
 
 namespace heddle {
 
@@ -30,6 +31,7 @@ struct VoxelMesh {
   int all_layers = 0;   ///< Along z, over all ranks.
   int first_layer = 0;  ///< Which of them is this rank's first.
   int halo = 0;
+  Seams seams;
   const Ranks* ranks = &one_rank();
   Model model = Model::solid;
   VoxelElement element = VoxelElement::laminate;
@@ -54,6 +56,10 @@ struct VoxelMesh {
 
 /// Throws InputError if no solid reaches across the cell in every periodic direction.
 VoxelMesh voxel_mesh(const Shape& shape, const MeshPlan& plan, const Context& context = {});
+
+/// Only that part of it, with the lattice of that part.
+VoxelMesh voxel_mesh(const Shape& shape, const MeshPlan& plan, const PrimitiveCell& part,
+                     const Context& context);
 
 /// Removes what floats free, and throws as above. All ranks call it together.
 void remove_loose_grains(VoxelMesh& mesh);

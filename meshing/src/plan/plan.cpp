@@ -2,14 +2,15 @@
 
 #include "core/ranks.hpp"
 #include "core/require.hpp"
+#include "meshing/primitive_cell.hpp"
 #include "plan/resolution.hpp"
 
 namespace heddle {
 namespace {
 
-/// The nearest even size, or size below 16, that FFTW transforms quickly.
-int transform_size(double wanted) {
-  const int nearest = static_cast<int>(std::lround(std::clamp(wanted, 1.0, 1e6)));
+/// The nearest multiple of `unit` that FFTW transforms quickly, and that is even or below 16.
+int transform_size(double wanted, int unit) {
+  const int nearest = static_cast<int>(std::lround(std::clamp(wanted / unit, 1.0, 1e6)));
   const auto is_smooth = [](int n) {
     for (const int factor : {2, 3, 5, 7}) {
       while (n % factor == 0) n /= factor;
@@ -18,7 +19,7 @@ int transform_size(double wanted) {
   };
   for (int step = 0;; ++step) {
     for (const int n : {nearest + step, nearest - step}) {
-      if (n > 0 && is_smooth(n) && (n < 16 || n % 2 == 0)) return n;
+      if (n > 0 && is_smooth(n) && (n < 16 || n * unit % 2 == 0)) return n * unit;
     }
   }
 }
@@ -118,6 +119,7 @@ MeshPlan refined(const Shape& shape, MeshPlan plan, double factor) {
   // A plate's bending stiffness hangs on where its layers lie in the thickness.
   constexpr double closer_through_plate = 1.5;
   const Grid coarsest = resolution_of(shape).grid;
+  const Grid multiples = grid_multiples(shape, plan.model);
   plan.element_size /= factor;
   for (int k = 0; k < 3; ++k) {
     // One voxel means that nothing varies that way, unless the faces are free.
@@ -125,7 +127,7 @@ MeshPlan refined(const Shape& shape, MeshPlan plan, double factor) {
     const int padding = k < periodic_axes(plan.model) ? 0 : 1;
     const double closer = plan.model == Model::plate && k == 2 ? closer_through_plate : 1;
     const double wanted = std::max(coarsest[k], fewest_voxels) * factor * closer;
-    plan.grid[k] = uniform ? 1 : transform_size(wanted + padding) - padding;
+    plan.grid[k] = uniform ? 1 : transform_size(wanted + padding, multiples[k]) - padding;
   }
   return plan;
 }

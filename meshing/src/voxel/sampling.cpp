@@ -253,7 +253,13 @@ double share_behind_plane(double distance, const Vector3& extents) {
 }
 
 VoxelMesh voxel_mesh(const Shape& shape, const MeshPlan& plan, const Context& context) {
-  VoxelMesh mesh{.grid = plan.grid,
+  return voxel_mesh(shape, plan, {plan.grid}, context);
+}
+
+VoxelMesh voxel_mesh(const Shape& shape, const MeshPlan& plan, const PrimitiveCell& part,
+                     const Context& context) {
+  VoxelMesh mesh{.grid = part.grid,
+                 .seams = part.seams,
                  .ranks = &ranks_of(context),
                  .model = plan.model,
                  .element = plan.element,
@@ -262,6 +268,7 @@ VoxelMesh voxel_mesh(const Shape& shape, const MeshPlan& plan, const Context& co
                  .materials = shape.materials};
   for (int k = 0; k < 3; ++k) {
     mesh.voxel.col(k) = shape.lattice.col(k) / plan.grid[k];
+    mesh.lattice.col(k) *= 1.0 * part.grid[k] / plan.grid[k];
     if (k >= periodic_axes(plan.model)) ++mesh.grid[k];
   }
   mesh.all_layers = mesh.grid[2];
@@ -281,7 +288,7 @@ VoxelMesh voxel_mesh(const Shape& shape, const MeshPlan& plan, const Context& co
   if (const Image* image = shape.image()) {
     copy_image(*image, plan.grid, mesh);
   } else {
-    sample(shape, tiles_of(plan.grid, mesh), context, mesh);
+    sample(shape, tiles_of(part.grid, mesh), context, mesh);
   }
   if (porous) remove_loose_grains(mesh);
   return mesh;

@@ -97,7 +97,9 @@ class VoxelCell final : public SolvedCell {
   void set_residual(const CellLoad& load, double stress_unit) {
     const Matrix6 stress_to_grid = problem_.grid.from_grid.transpose() / stress_unit;
     const Matrix3 force_to_grid = edge_ / stress_unit * problem_.grid.edges.inverse();
-    const Layout with_halo(mesh_.grid);
+    Layout with_halo = problem_.layout;
+    with_halo.first = 0;
+    with_halo.end = with_halo.nz;
     Nodal<Real>& residual = problem_.solver.residual();
     residual.setZero();
     LoopCancellation cancellation(request().context);
@@ -170,9 +172,14 @@ class VoxelCell final : public SolvedCell {
 
 std::unique_ptr<SolvedCell> solve_on_voxels(const Shape& shape, const MeshPlan& plan,
                                             const CellRequest& request) {
-  const double bytes = voxel_bytes(shape, plan, request);
+  // A file of fields shows the whole repeat.
+  const PrimitiveCell part =
+      request.fields ? PrimitiveCell{plan.grid} : primitive_cell(shape, plan);
+  MeshPlan solved = plan;
+  solved.grid = part.grid;
+  const double bytes = voxel_bytes(shape, solved, request);
   if (bytes > request.memory_limit) throw OutOfMemory(bytes, request.memory_limit);
-  VoxelMesh mesh = voxel_mesh(shape, plan, request.context);
+  VoxelMesh mesh = voxel_mesh(shape, plan, part, request.context);
   if (needs_double(request))
     return std::make_unique<VoxelCell<double>>(std::move(mesh), request, bytes);
   return std::make_unique<VoxelCell<float>>(std::move(mesh), request, bytes);

@@ -22,7 +22,7 @@ bool needs_double(const CellRequest& request) {
 }
 
 double voxel_bytes(const Shape& shape, const MeshPlan& plan, const CellRequest& request) {
-  constexpr double row_padding = 5;                  // the most that a Layout adds
+  constexpr double row_padding = 9;                  // the most that a Layout adds
   constexpr double row_tensor = 9 * sizeof(double);  // see RowTensors
   constexpr double indices_per_voxel = 8;            // its filling's number, and the sampler's
   constexpr double distinct_share_of_plain_blocks = 0.1;
