@@ -4,8 +4,9 @@ heddle_module(homogenize EXCEPT helpers plugins
 heddle_helper(cholmod homogenize
   ${openblas_LIBRARY} Eigen3::Eigen OpenMP::OpenMP_CXX external::suitesparse)
 
-# Highway includes this file again for each instruction set.
-set_source_files_properties(src/voxel/kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Highway includes these files again for each instruction set.
+set_source_files_properties(src/voxel/kernel.cpp src/voxel/rows.cpp
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(HEDDLE_MPI AND MPI_FOUND)
   find_package(PkgConfig)

@@ -15,6 +15,20 @@ void bound(Depth& depth, double distance, const Vector3& normal) {
   depth.normal = normal;
 }
 
+/// Of those whose boxes meet the box.
+std::optional<int> nearest_part(const Copy& copy, const Box& box) {
+  std::optional<int> found;
+  double nearest = INFINITY;
+  for (const auto& [part, own] : copy.parts) {
+    if (!own.intersects(box)) continue;
+    const double distance = (own.center() - box.center()).squaredNorm();
+    if (distance >= nearest) continue;
+    nearest = distance;
+    found = part;
+  }
+  return found;
+}
+
 }  // namespace
 
 struct Locator::Tree {
@@ -104,42 +118,61 @@ Neighbourhood Locator::near(const Box& box) const {
   return {*this, std::move(copies)};
 }
 
-const std::vector<Depth>& Neighbourhood::depths(const Vector3& point, double reach) {
+Depth Neighbourhood::depth_at(const Vector3& point, int copy, int part, const Level& level) const {
+  const Piece& piece = *locator_->pieces_[copies_[copy].piece];
+  const double per_slope = 1 / level.gradient.norm();
+  Depth depth{copy,
+              part,
+              level,
+              (level.gauge - 1) * per_slope,
+              level.gradient * per_slope,
+              (1 - level.gauge) * piece.inradius};
+  for (const Limit& limit : piece.limits)
+    bound(depth, limit.normal.dot(point) - limit.offset, limit.normal);
+  return depth;
+}
+
+const std::vector<Depth>& Neighbourhood::depths(const Box& box) {
+  const Vector3 point = box.center();
   depths_.clear();
   for (int index = 0; index < std::ssize(copies_); ++index) {
     const Copy& copy = copies_[index];
-    int nearest_part = 0;
-    double nearest = INFINITY;
-    for (const auto& [part, box] : copy.parts) {
-      const double distance = (box.center() - point).squaredNorm();
-      if (distance >= nearest || box.squaredExteriorDistance(point) > reach * reach) continue;
-      nearest = distance;
-      nearest_part = part;
-    }
-    if (std::isinf(nearest)) continue;
-    const Piece& piece = *locator_->pieces_[copy.piece];
+    const std::optional<int> part = nearest_part(copy, box);
+    if (!part) continue;
     const Vector3 local = point - copy.shift;
-    const Level level = piece.level(local, nearest_part);
-    const double slope = level.gradient.norm();
-    Depth depth{index,
-                nearest_part,
-                level,
-                (level.gauge - 1) / slope,
-                level.gradient / slope,
-                (1 - level.gauge) * piece.inradius};
-    for (const Limit& limit : piece.limits) {
-      bound(depth, limit.normal.dot(local) - limit.offset, limit.normal);
-    }
-    depths_.push_back(depth);
+    const Level level = locator_->pieces_[copy.piece]->level(local, *part);
+    depths_.push_back(depth_at(local, index, *part, level));
   }
-  if (locator_->clearance_) share_by_gauge(*locator_->clearance_);
+  share_by_gauge(depths_);
   return depths_;
 }
 
+const std::array<std::vector<Depth>, 8>& Neighbourhood::depths_in_eighths(
+    const Vector3& centre, const std::array<Vector3, 8>& offsets) {
+  constexpr double to_corner = 2.4;  // twice the offset, and a margin for the piece's bends
+  const double clearance = locator_->clearance_.value_or(0);
+  for (std::vector<Depth>& found : eighths_) found.clear();
+  for (const Depth& middle : depths_) {
+    // A convex gauge lies above its tangent plane.
+    const Vector3& gradient = middle.level.gradient;
+    double fall = 0;
+    for (const Vector3& offset : offsets) fall = std::max(fall, gradient.dot(offset));
+    if (middle.level.gauge - to_corner * fall > 1 + 2 * clearance * gradient.norm()) continue;
+    const Vector3 local = centre - copies_[middle.copy].shift;
+    const std::array levels = piece(middle).levels(local, offsets, middle.part);
+    for (int n = 0; n < 8; ++n)
+      eighths_[n].push_back(depth_at(local + offsets[n], middle.copy, middle.part, levels[n]));
+  }
+  for (std::vector<Depth>& found : eighths_) share_by_gauge(found);
+  return eighths_;
+}
+
 /// Two yarns meet where their gauges are equal.
-void Neighbourhood::share_by_gauge(double clearance) {
-  for (auto a = depths_.begin(); a != depths_.end(); ++a) {
-    for (auto b = a + 1; b != depths_.end(); ++b) {
+void Neighbourhood::share_by_gauge(std::vector<Depth>& found) const {
+  if (!locator_->clearance_) return;
+  const double clearance = *locator_->clearance_;
+  for (auto a = found.begin(); a != found.end(); ++a) {
+    for (auto b = a + 1; b != found.end(); ++b) {
       const Vector3 gradient = a->level.gradient - b->level.gradient;
       const double slope = std::max(gradient.norm(), 1e-9 * a->level.gradient.norm());
       const double distance = (a->level.gauge - b->level.gauge) / slope;

@@ -2,6 +2,13 @@
 
 namespace heddle {
 
+std::array<Level, 8> Piece::levels(const Vector3& centre, const std::array<Vector3, 8>& offsets,
+                                   int part) const {
+  std::array<Level, 8> all;
+  for (int n = 0; n < 8; ++n) all[n] = level(centre + offsets[n], part);
+  return all;
+}
+
 Box mapped(const Matrix3& map, const Box& box) {
   const Vector3 centre = map * box.center();
   const Vector3 half = map.cwiseAbs() * box.sizes() / 2;

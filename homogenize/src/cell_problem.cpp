@@ -39,10 +39,11 @@ double cell_measure(const Matrix3& lattice, Model model) {
                                : lattice.determinant();
 }
 
-Phase Phase::turned(const Matrix3& axes) const {
+[[gnu::flatten]] Phase Phase::turned(const Matrix3& axes) const {
   if (axes == Matrix3::Identity()) return *this;
   const Matrix6 to_material = strain_transform(axes);
-  return {to_material.transpose() * stiffness * to_material,
+  const Matrix6 to_stress = stiffness * to_material;
+  return {to_material.transpose() * to_stress,
           strain_vector<double>(axes * strain_tensor(expansion) * axes.transpose())};
 }
 

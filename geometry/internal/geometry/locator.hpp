@@ -28,8 +28,16 @@ class Neighbourhood {
   Neighbourhood(const Locator& locator, std::vector<Copy> copies)
       : locator_(&locator), copies_(std::move(copies)) {}
 
-  /// For each copy whose boxes come within `reach` of the point, in the order of the pieces.
-  const std::vector<Depth>& depths(const Vector3& point, double reach = 0);
+  /// For each copy whose boxes hold the point, in the order of the pieces.
+  const std::vector<Depth>& depths(const Vector3& point) { return depths(Box(point)); }
+
+  /// The same for the copies whose boxes meet a box, at its centre.
+  const std::vector<Depth>& depths(const Box& box);
+
+  /// At eight places about that centre, for those of its copies that may reach into the
+  /// parallelepiped which has the places half way to its corners.
+  const std::array<std::vector<Depth>, 8>& depths_in_eighths(const Vector3& centre,
+                                                             const std::array<Vector3, 8>& offsets);
 
   /// The copy that has the point, or null for the matrix. Valid until the next call.
   const Depth* containing(const Vector3& point);
@@ -43,11 +51,13 @@ class Neighbourhood {
   bool is_original(const Depth& depth, int piece) const;
 
  private:
-  void share_by_gauge(double clearance);
+  Depth depth_at(const Vector3& point, int copy, int part, const Level& level) const;
+  void share_by_gauge(std::vector<Depth>& found) const;
 
   const Locator* locator_;
   std::vector<Copy> copies_;
   std::vector<Depth> depths_;
+  std::array<std::vector<Depth>, 8> eighths_;
 };
 
 class Locator {

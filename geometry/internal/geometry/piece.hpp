@@ -41,6 +41,10 @@ class Piece {
   /// A tow whose packing varies has several phases.
   virtual int phase_at(const Vector3& /*point*/, int /*part*/) const { return phase; }
 
+  /// At eight places about a point, so close that the piece's own bends are negligible among them.
+  virtual std::array<Level, 8> levels(const Vector3& centre, const std::array<Vector3, 8>& offsets,
+                                      int part) const;
+
   int phase = 0;
   double inradius = 0;               ///< A point is at least (1 - gauge) inradius deep.
   Vector3 period = Vector3::Zero();  ///< The translation that maps an endless piece onto itself.

@@ -7,7 +7,10 @@
 namespace heddle {
 namespace {
 
-int floor_divide(int a, int b) { return a / b - (a % b < 0 ? 1 : 0); }
+int floor_divide(int a, int b) {
+  if (a >= 0 && a < b) return 0;  // the usual case, without a division
+  return a / b - (a % b < 0 ? 1 : 0);
+}
 
 }  // namespace
 
@@ -96,12 +99,13 @@ SweptYarn::Frame SweptYarn::frame_through(const Vector3& point, int part) const 
 
 double SweptYarn::swell_at(double s) const {
   if (bulges.empty()) return swell;
-  const std::size_t count = bulges.size();
+  const int count = static_cast<int>(bulges.size());
   // Each bulge holds at the middle of its length.
-  const double place = (s - std::floor(s) + 1) * static_cast<double>(count) - 0.5;
-  const auto before = static_cast<std::size_t>(place);
-  const double blend = place - static_cast<double>(before);
-  return swell * std::lerp(bulges[before % count], bulges[(before + 1) % count], blend);
+  const double place = (s - std::floor(s)) * count + 0.5;
+  const int after = static_cast<int>(place);
+  const double from = bulges[after == 0 ? count - 1 : after - 1];
+  const double to = bulges[after == count ? 0 : after];
+  return swell * (from + (place - after) * (to - from));
 }
 
 int SweptYarn::phase_at(const Vector3& point, int part) const {
@@ -116,6 +120,21 @@ Level SweptYarn::level(const Vector3& point, int part) const {
   const Vector2 place = f.in_plane(point);
   const Vector2 gradient = f.gradient(place) / swell_at(f.s);
   return {gradient.dot(place), gradient.x() * f.side + gradient.y() * f.up};
+}
+
+/// One frame serves all, with the swell of each place's own section.
+std::array<Level, 8> SweptYarn::levels(const Vector3& centre, const std::array<Vector3, 8>& offsets,
+                                       int part) const {
+  const Frame f = frame_through(centre, part);
+  const Vector2 middle = f.in_plane(centre);
+  const Vector3 periods_per_mm = f.tangent / (step_ * segments());
+  std::array<Level, 8> all;
+  for (int n = 0; n < 8; ++n) {
+    const Vector2 place = middle + Vector2(offsets[n].dot(f.side), offsets[n].dot(f.up));
+    const Vector2 gradient = f.gradient(place) / swell_at(f.s + offsets[n].dot(periods_per_mm));
+    all[n] = {gradient.dot(place), gradient.x() * f.side + gradient.y() * f.up};
+  }
+  return all;
 }
 
 /// Filaments circle along the gauge's contours, once per twist length: the stream function is

@@ -15,6 +15,8 @@ class SweptYarn final : public Piece {
 
   std::vector<Box> boxes() const override;
   Level level(const Vector3& point, int part) const override;
+  std::array<Level, 8> levels(const Vector3& centre, const std::array<Vector3, 8>& offsets,
+                              int part) const override;
   Matrix3 axes(const Vector3& point, int part) const override;
   int phase_at(const Vector3& point, int part) const override;
 

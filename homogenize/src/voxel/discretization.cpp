@@ -41,6 +41,11 @@ Blocks find_blocks(const VoxelMesh& mesh, const Layout& layout,
   return blocks;
 }
 
+bool is_orthotropic(const Phase& phase) {
+  return phase.stiffness.topRightCorner<3, 3>().isZero(0) &&
+         phase.stiffness.bottomRightCorner<3, 3>().isDiagonal(0);
+}
+
 Layout layout_of(const VoxelMesh& mesh) {
   Layout layout(mesh.grid, mesh.halo, mesh.all_layers, mesh.ranks);
   layout.seams = mesh.seams;
@@ -69,9 +74,13 @@ Discretization<Real>::Discretization(const VoxelMesh& mesh, const std::vector<Ph
             "the voxels fill the grid");
   invariant(mesh.fillings.size() >= mesh.materials.size(), "the first fillings are the phases");
 
+  const bool is_upright = from_grid.isDiagonal(0);
+  const Matrix6 scales = from_grid.diagonal() * from_grid.diagonal().transpose() / unit;
   const auto describe = [&](std::uint32_t filling) {
     const VoxelStiffness voxel = stiffness_of(mesh.fillings[filling], phases);
-    const Matrix6 c = from_grid.transpose() * voxel.stiffness * from_grid / unit;
+    const Matrix6 c = is_upright
+                          ? Matrix6(voxel.stiffness.cwiseProduct(scales))
+                          : Matrix6(from_grid.transpose() * voxel.stiffness * from_grid / unit);
     Row terms;
     int term = 0;
     for (int row = 0; row < 6; ++row) {
@@ -87,6 +96,11 @@ Discretization<Real>::Discretization(const VoxelMesh& mesh, const std::vector<Ph
   for (std::uint32_t phase = 0; phase < mesh.materials.size(); ++phase)
     plain.push_back(describe(phase));
 
+  const bool is_all_plain = !mesh.ranks->any(mesh.fillings.size() > plain.size());
+  if (stiffness.terms == Terms::hex8 && is_upright && is_all_plain &&
+      std::ranges::all_of(phases, is_orthotropic))
+    stiffness.terms = Terms::orthotropic_hex8;
+
   const Blocks blocks = find_blocks(mesh, stiffness.layout, stiffness.block);
   stiffness.blocks.resize(blocks.counts.size() * Row::SizeAtCompileTime * Layout::block);
   LoopCancellation cancellation(context);
@@ -94,7 +108,7 @@ Discretization<Real>::Discretization(const VoxelMesh& mesh, const std::vector<Ph
   {
     Row sum = Row::Zero();
 
-#pragma omp for schedule(static, 16)
+#pragma omp for schedule(static, 8)
     for (std::size_t number = 0; number < blocks.counts.size(); ++number) {
       if (cancellation.is_requested(number)) continue;
       for (int lane = 0; lane < Layout::block; ++lane) {

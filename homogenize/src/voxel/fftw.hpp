@@ -2,8 +2,6 @@
 
 #include <fftw3.h>
 
-#include <Eigen/Core>
-#include <complex>
 #include <memory>
 #include <mutex>
 
@@ -27,15 +25,6 @@ struct Fftw;
 
 HEDDLE_FFTW(float, fftwf);
 HEDDLE_FFTW(double, fftw);
-
-/// A column for each row of waves.
-template <class Real>
-using Spectra = Eigen::Array<std::complex<Real>, Eigen::Dynamic, Eigen::Dynamic>;
-
-template <class Real>
-auto* as_complex(std::complex<Real>* values) {
-  return reinterpret_cast<typename Fftw<Real>::Complex*>(values);
-}
 
 template <class Real>
 auto* as_complex(Real* values) {

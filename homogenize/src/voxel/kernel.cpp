@@ -5,10 +5,8 @@
 #include <algorithm>
 #include <vector>
 
-// Each target compiles the kernel again, so x86 before AVX2 gets the scalar code. SVE's vectors
-// have no fixed size and cannot form the arrays below.
-#define HWY_DISABLED_TARGETS \
-  (HWY_SSSE3 | HWY_SSE4 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
+#include "voxel/targets.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "voxel/kernel.cpp"
 #include <hwy/foreach_target.h>
@@ -93,7 +91,8 @@ class Sweeper {
       stress[i] = hn::Zero(Tag());
       UNROLL for (int j = 0; j < 6; ++j) {
         const int low = i < j ? i : j;
-        if (!active[i] || !active[j]) continue;
+        const bool is_coupling = i != j && (i > 2 || j > 2);
+        if (!active[i] || !active[j] || (is_coupling && terms == Terms::orthotropic_hex8)) continue;
         stress[i] =
             hn::MulAdd(term(block, low * (11 - low) / 2 + i + j - low), strain[j], stress[i]);
       }
@@ -123,7 +122,7 @@ class Sweeper {
     } else {
       add_part<0>(block, in, Real{1} / 16, out);
     }
-    if constexpr (terms == Terms::hex8) {
+    if constexpr (terms == Terms::hex8 || terms == Terms::orthotropic_hex8) {
       add_part<1>(block, in, Real{1} / 48, out);
       add_part<2>(block, in, Real{1} / 48, out);
       add_part<4>(block, in, Real{1} / 48, out);
@@ -247,6 +246,8 @@ class Sweeper {
 template <class Real>
 double sweep_any(const Sweep<Real>& job, int first, int end) {
   if (job.terms == Terms::hex8) return Sweeper<Real, Terms::hex8>(job).run(first, end);
+  if (job.terms == Terms::orthotropic_hex8)
+    return Sweeper<Real, Terms::orthotropic_hex8>(job).run(first, end);
   if (job.terms == Terms::general) return Sweeper<Real, Terms::general>(job).run(first, end);
   return Sweeper<Real, Terms::one_point>(job).run(first, end);
 }

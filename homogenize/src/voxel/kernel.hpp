@@ -9,9 +9,10 @@ namespace heddle {
 
 /// What is stored for each voxel.
 enum class Terms {
-  one_point,  ///< The upper triangle of the stiffness by rows, then the hourglass modulus.
-  hex8,       ///< The same, integrated fully; the modulus is not used.
-  general,    ///< A 9 x 9 tangent by rows, on the gradient by columns; then the modulus.
+  one_point,         ///< The upper triangle of the stiffness by rows, then the hourglass modulus.
+  hex8,              ///< The same, integrated fully; the modulus is not used.
+  orthotropic_hex8,  ///< Likewise, where no shear is coupled to another strain.
+  general,           ///< A 9 x 9 tangent by rows, on the gradient by columns; then the modulus.
 };
 
 constexpr int term_count(Terms terms) { return terms == Terms::general ? 82 : 22; }

@@ -8,7 +8,8 @@ bool is_void(const Layer& layer, const std::vector<Phase>& phases) {
   return layer.phase >= std::ssize(phases) || phases[layer.phase].is_void();
 }
 
-VoxelStiffness stiffness_of(const Filling& filling, const std::vector<Phase>& phases) {
+[[gnu::flatten]] VoxelStiffness stiffness_of(const Filling& filling,
+                                             const std::vector<Phase>& phases) {
   const auto layers = std::span(filling.layers).first(filling.count);
   if (std::ranges::all_of(layers, [&](const Layer& layer) { return is_void(layer, phases); }))
     return {};

@@ -78,6 +78,29 @@ void add_to_corners(const Layout& layout, Real* nodal, int i, int j, int k,
 /// Corner values times this are the gradient at the voxel's centre.
 const Eigen::Matrix<double, 8, 3>& centre_gradient();
 
+/// That product, by sums and differences.
+inline Matrix3 gradient_at_centre(const Eigen::Matrix<double, 3, 8>& corners) {
+  const Eigen::Matrix<double, 3, 4> columns = corners.leftCols<4>() + corners.rightCols<4>();
+  const Eigen::Matrix<double, 3, 4> rises = corners.rightCols<4>() - corners.leftCols<4>();
+  Matrix3 gradient;
+  gradient.col(0) = columns.col(1) - columns.col(0) + columns.col(3) - columns.col(2);
+  gradient.col(1) = columns.col(2) - columns.col(0) + columns.col(3) - columns.col(1);
+  gradient.col(2) = rises.col(0) + rises.col(1) + rises.col(2) + rises.col(3);
+  return gradient / 4;
+}
+
+/// Calls `add` for each layer of voxels along z, on all threads, but never at once for two that
+/// share nodes.
+template <class Add>
+void add_by_layers(const Layout& layout, const Add& add) {
+  const int paired = layout.nz / 2 * 2;
+  for (const int first : {0, 1}) {
+#pragma omp parallel for schedule(dynamic)
+    for (int k = first; k < paired; k += 2) add(k);
+  }
+  if (paired < layout.nz) add(paired);
+}
+
 /// Those among whom the grid is shared out.
 inline const Ranks& ranks_of(const Layout& layout) {
   return layout.is_slab() ? *layout.ranks : one_rank();

@@ -5,6 +5,7 @@
 #include "core/voigt.hpp"
 #include "voxel/columns.hpp"
 #include "voxel/fftw.hpp"
+#include "voxel/rows.hpp"
 
 namespace heddle {
 namespace {
@@ -17,71 +18,70 @@ class PeriodicColumns final : public Columns<Real> {
         nz_(layout.all_nz),
         half_(static_cast<int>(layout.row / 2)),
         row_(layout.row),
-        step_(nz_ * row_),
-        scratch_(omp_get_max_threads(), Nodal<Real>::Zero(6 * step_)),
+        slab_(3 * row_ * nz_),
+        scratch_(omp_get_max_threads(), Nodal<Real>::Zero(slab_)),
         up_(along_z(FFTW_FORWARD)),
         down_(along_z(FFTW_BACKWARD)) {
     const Portion own = ranks_of(layout).portion_of(layout.ny);
-    symbol_.resize(3 * step_ * own.count);
+    symbol_.resize(slab_ * own.count);
     const bool has_ramps = layout.seams.x_per_z > 0 || layout.seams.y_per_z > 0;
-    if (has_ramps) ramps_.setZero(half_, nz_ * own.count);
+    if (has_ramps) ramps_.setZero(row_ * nz_ * own.count);
 #pragma omp parallel for
     for (int j = 0; j < own.count; ++j) {
-      symbol_.segment(3 * step_ * j, 3 * step_).setZero();
+      symbol_.segment(slab_ * j, slab_).setZero();
       for (int i = 0; 2 * i <= nx_; ++i) {
         const Wave wave(layout, i, own.first + j);
-        invert(symbol_of(stencil, wave), wave, layout.ny, &symbol_[3 * step_ * j + i]);
-        if (has_ramps) set_ramp(wave, i, j);
+        invert(symbol_of(stencil, wave), wave, layout.ny, &symbol_[slab_ * j + i]);
+        if (has_ramps) set_ramp(wave, &ramps_[row_ * nz_ * j + i]);
       }
     }
   }
 
   double solve(const WaveRows<Real>& rows, int j) const override {
     Real* slab = scratch_[omp_get_thread_num()].data();
-    Real* waves = slab + 3 * step_;
-    for (int c = 0; c < 3; ++c) {
-      for (int k = 0; k < nz_; ++k) {
-        if (ramps_.size() == 0) {
-          std::copy_n(rows.row(c, k), row_, slab + k * row_);
-        } else {
-          row_at(slab + k * row_) = row_at(rows.row(c, k)) * ramps_.col(j * nz_ + k);
-        }
-      }
-      Fftw<Real>::c2c(up_.get(), as_complex(slab), as_complex(waves + c * step_));
-    }
-    double work = 0;
     for (int k = 0; k < nz_; ++k) {
-      work += multiply(&symbol_[3 * (j * step_ + k * row_)], waves + k * row_, slab + k * row_);
+      prefetch(rows.row(0, std::min(k + 2, nz_ - 1)));
+      copy_with_ramp(rows.row(0, k), j * nz_ + k, 1, slab + 3 * row_ * k);
     }
-    for (int c = 0; c < 3; ++c) {
-      Fftw<Real>::c2c(down_.get(), as_complex(slab + c * step_), as_complex(waves));
-      for (int k = 0; k < nz_; ++k) {
-        if (ramps_.size() == 0) {
-          std::copy_n(waves + k * row_, row_, rows.row(c, k));
-        } else {
-          row_at(rows.row(c, k)) = row_at(waves + k * row_) * ramps_.col(j * nz_ + k).conjugate();
-        }
-      }
-    }
+    Fftw<Real>::c2c(up_.get(), as_complex(slab), as_complex(slab));
+    double work = 0;
+    for (std::size_t at = 0; at < slab_; at += 3 * row_)
+      work += kernels_.multiply(&symbol_[slab_ * j + at], nx_, half_, slab + at);
+    Fftw<Real>::c2c(down_.get(), as_complex(slab), as_complex(slab));
+    for (int k = 0; k < nz_; ++k)
+      copy_with_ramp(slab + 3 * row_ * k, j * nz_ + k, -1, rows.row(0, k));
     return work;
   }
 
  private:
   FftwPlan<Real> along_z(int sign) {
-    Real* slab = scratch_[0].data();
-    return FftwPlan<Real>(Fftw<Real>::plan_c2c, 1, &nz_, half_, as_complex(slab), nullptr, half_, 1,
-                          as_complex(slab + 3 * step_), nullptr, half_, 1, sign);
+    auto* slab = as_complex(scratch_[0].data());
+    return FftwPlan<Real>(Fftw<Real>::plan_c2c, 1, &nz_, 3 * half_, slab, nullptr, 3 * half_, 1,
+                          slab, nullptr, 3 * half_, 1, sign);
   }
 
-  auto row_at(Real* row) const {
-    return Spectra<Real>::Map(reinterpret_cast<std::complex<Real>*>(row), half_, 1).col(0);
+  /// The rows lie a plane apart, further than the CPU looks ahead by itself.
+  void prefetch(const Real* components) const {
+    constexpr std::size_t cache_line = 64 / sizeof(Real);
+    for (std::size_t i = 0; i < 3 * row_; i += cache_line) __builtin_prefetch(components + i);
   }
 
-  void set_ramp(const Wave& wave, int i, int j) {
+  void copy_with_ramp(const Real* from, int line, Real sign, Real* to) const {
+    if (ramps_.size() == 0) {
+      std::copy_n(from, 3 * row_, to);
+      return;
+    }
+    for (std::size_t at = 0; at < 3 * row_; at += row_)
+      kernels_.turn(from + at, &ramps_[row_ * line], sign, half_, to + at);
+  }
+
+  void set_ramp(const Wave& wave, Real* ramp) const {
     const std::complex step = std::polar(1.0, wave.z_ramp);
     std::complex<double> factor = 1;
-    for (int k = 0; k < nz_; ++k, factor *= step)
-      ramps_(i, j * nz_ + k) = std::complex<Real>(factor);
+    for (int k = 0; k < nz_; ++k, factor *= step) {
+      ramp[row_ * k] = static_cast<Real>(factor.real());
+      ramp[row_ * k + half_] = static_cast<Real>(factor.imag());
+    }
   }
 
   /// For all waves along z. The whole grid's stencil is even, so its symbol is real.
@@ -103,39 +103,13 @@ class PeriodicColumns final : public Columns<Real> {
     }
   }
 
-  double multiply(const Real* g, const Real* f, Real* u) const {
-    const int half = half_;
-    const std::size_t step = step_;
-    Real sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int i = 0; i < half; ++i) {
-#pragma GCC unroll 2
-      for (int n = 2 * i; n < 2 * i + 2; ++n) {
-        const Real a = f[n], b = f[step + n], c = f[2 * step + n];
-        const Real x = g[i] * a + g[5 * half + i] * b + g[4 * half + i] * c;
-        const Real y = g[5 * half + i] * a + g[half + i] * b + g[3 * half + i] * c;
-        const Real z = g[4 * half + i] * a + g[3 * half + i] * b + g[2 * half + i] * c;
-        u[n] = x;
-        u[step + n] = y;
-        u[2 * step + n] = z;
-        sum += a * x + b * y + c * z;
-      }
-    }
-    double work = 2.0 * sum;  // see multiplicity()
-    for (std::size_t at = 0; at < 3 * step; at += step) {
-      work -= f[at] * u[at] + f[at + 1] * u[at + 1];
-      const std::size_t last = at + nx_;
-      if (nx_ % 2 == 0) work -= f[last] * u[last] + f[last + 1] * u[last + 1];
-    }
-    return work;
-  }
-
   int nx_, nz_, half_;
-  std::size_t row_, step_;  ///< Numbers in one row, and in one component of all rows.
-  mutable std::vector<Nodal<Real>> scratch_;  ///< For each thread.
+  std::size_t row_, slab_;  ///< Numbers in one row, and in all that share a wave along y.
+  RowKernels<Real> kernels_ = row_kernels<Real>();
+  mutable std::vector<Nodal<Real>> scratch_;  ///< A slab for each thread: [z][component][x]
   FftwPlan<Real> up_, down_;
-  Nodal<Real> symbol_;   ///< [y][z][six terms][x]
-  Spectra<Real> ramps_;  ///< [y][z][x]; empty unless the copies along z are shifted.
+  Nodal<Real> symbol_;  ///< [y][z][six terms][x]
+  Nodal<Real> ramps_;   ///< [y][z][two parts][x]; empty unless the copies along z are shifted.
 };
 
 }  // namespace

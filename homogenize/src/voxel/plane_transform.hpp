@@ -5,6 +5,7 @@
 
 #include "voxel/fftw.hpp"
 #include "voxel/layout.hpp"
+#include "voxel/rows.hpp"
 
 namespace heddle {
 
@@ -23,26 +24,23 @@ class PlaneTransform {
   void backward(Real* spectrum, Real* plane) const;
 
  private:
-  using Complex = std::complex<Real>;
-
   /// Enough for FFTW's widest vectors, and few enough for the first cache.
   static constexpr int pairs_at_once = 8;
 
-  /// Rows count through y, then through the components.
-  std::size_t in_plane(int row) const { return layout_.at(row / layout_.ny, row % layout_.ny, 0); }
-  auto waves_of(int row, Real* spectrum) const;
-  auto factors_of(int row) const { return factors_.col(row % factors_.cols()); }
+  /// Where a row is, and its factors. Rows count through y, then through the components.
+  struct Row {
+    std::size_t in_plane, in_spectrum;
+    const Real* ramp;
+  };
 
-  void pack(const Real* plane, int row, Complex* pair) const;
-  void separate(Complex* pair, int row, Real* spectrum) const;
-  void combine(Real* spectrum, int row, Complex* pair) const;
-  void unpack(const Complex* pair, int row, Real* plane) const;
+  /// Each thread has pairs, and then their transforms.
+  Real* pair_at(int n) const;
 
   Layout layout_;
-  int rows_, waves_;
-  /// By row: the ramp of its waves, times 1/2 for the first of a pair and -i/2 for the second.
-  Spectra<Real> factors_;
-  mutable std::vector<Spectra<Real>> scratch_;  ///< For each thread: pairs, then their transforms.
+  RowKernels<Real> kernels_ = row_kernels<Real>();
+  std::vector<Real> ramps_;
+  std::vector<std::array<Row, 2>> pairs_;  ///< An odd last row is paired with itself.
+  mutable std::vector<std::vector<Real>> scratch_;
   std::optional<FftwPlan<Real>> x_forward_, x_backward_, y_forward_, y_backward_;
 };
 

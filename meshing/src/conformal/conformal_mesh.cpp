@@ -195,7 +195,8 @@ double orient(const Shape& shape, Mesh& mesh, int element, int piece) {
     if (piece < 0) continue;
     const Vector3 point = coordinates * points[i].values;
     const Depth* nearest = nullptr;
-    for (const Depth& depth : near.depths(point, box.diagonal().norm())) {
+    const Vector3 reach = Vector3::Constant(box.diagonal().norm());
+    for (const Depth& depth : near.depths(Box(point - reach, point + reach))) {
       if (near.copies()[depth.copy].piece != piece) continue;
       if (nearest == nullptr || depth.distance < nearest->distance) nearest = &depth;
     }

@@ -34,7 +34,10 @@ Filling stack(std::vector<Layer>& layers, const Vector3& normal) {
       }
     }
   }
-  std::ranges::stable_sort(layers, std::greater(), &Layer::fraction);
+  // An insertion sort, which is stable and allocates nothing.
+  const auto is_larger = [](const Layer& a, const Layer& b) { return a.fraction > b.fraction; };
+  for (auto next = layers.begin(); next != layers.end(); ++next)
+    std::rotate(std::upper_bound(layers.begin(), next, *next, is_larger), next, next + 1);
   Filling filling{.count = 0};
   float sum = 0;
   for (const Layer& layer : layers) {
@@ -47,19 +50,28 @@ Filling stack(std::vector<Layer>& layers, const Vector3& normal) {
   return filling;
 }
 
+/// From the voxel's centre, in voxels.
+Vector3 middle_of_eighth(int n) {
+  const auto& [x, y, z] = cube_corners[n];
+  return Vector3(x - 0.5, y - 0.5, z - 0.5) / 2;
+}
+
 /// Fills the voxels of one tile.
 class Sampler {
  public:
   Sampler(const Shape& shape, const VoxelMesh& mesh, const Box& tile)
       : solids_(shape.solids()),
         mesh_(mesh),
-        radius_(mesh.voxel.cwiseAbs().rowwise().sum().norm() / 2),
-        near_(solids_.locator->near(tile)) {}
+        half_box_(mesh.voxel.cwiseAbs().rowwise().sum() / 2),
+        radius_(half_box_.norm()),
+        near_(solids_.locator->near(tile)) {
+    for (int n = 0; n < 8; ++n) offsets_[n] = mesh.voxel * middle_of_eighth(n);
+  }
 
   Filling fill(const Vector3& centre) {
     if (mesh_.element == VoxelElement::hex8) return whole(near_.containing(centre), centre);
     const Depth* inside = nullptr;
-    for (const Depth& depth : near_.depths(centre, radius_)) {
+    for (const Depth& depth : near_.depths(Box(centre - half_box_, centre + half_box_))) {
       if (depth.sure_depth > radius_) {
         inside = &depth;
       } else if (depth.distance < cutting_reach * extents(depth.normal).sum()) {
@@ -74,7 +86,7 @@ class Sampler {
     double volume = 0;
     Vector3 moment = Vector3::Zero();
     Vector2 offset = Vector2::Zero();  ///< See Layer::moment.
-    Depth depth{};
+    const Depth* depth = nullptr;
   };
 
   Vector3 extents(const Vector3& normal) const {
@@ -90,38 +102,45 @@ class Sampler {
   Filling cut(const Vector3& centre) {
     shares_.assign(near_.copies().size(), {});
     Matrix3 normals = Matrix3::Zero();
-    for (const Grid& corner : cube_corners) {
-      const Vector3 point =
-          centre + mesh_.voxel * Vector3(corner[0] - 0.5, corner[1] - 0.5, corner[2] - 0.5) / 2;
-      for (const Depth& depth : near_.depths(point, radius_ / 2)) {
-        const Vector3 size = extents(depth.normal) / 2;
-        const double share = share_behind_plane(-depth.distance, size);
-        // The nearer a surface passes, the more its normal counts; one between eighths counts too.
-        const double nearness = std::max(0.0, 1 - std::abs(depth.distance) / size.sum());
-        normals += nearness * nearness * depth.normal * depth.normal.transpose();
-        if (share == 0) continue;
-        Share& sum = shares_[depth.copy];
-        // The part behind the plane lies off the eighth's middle, against the normal.
-        const Vector3 slope = mesh_.voxel.transpose() * depth.normal / 2;
-        const Vector2 sunk = slope.tail<2>() / size.sum() * (1 - share) / 4;
-        const Vector2 middle = Vector2(corner[1] - 0.5, corner[2] - 0.5) / 2;
-        sum = {sum.volume + share / 8, sum.moment + share / 8 * point,
-               sum.offset + share / 8 * (middle - sunk), depth};
-      }
+    const auto& eighths = near_.depths_in_eighths(centre, offsets_);
+    for (int n = 0; n < 8; ++n) {
+      for (const Depth& depth : eighths[n]) add_share(depth, n, normals);
     }
     layers_.assign(1, Layer{});
     for (const Share& share : shares_) {
       if (share.volume == 0) continue;
-      const int piece = near_.copies()[share.depth.copy].piece;
+      const int piece = near_.copies()[share.depth->copy].piece;
       const bool in_sheath = solids_.is_sheathed() && piece > 0 && layers_.size() > 1;
       layers_[in_sheath ? 1 : 0].fraction -= static_cast<float>(share.volume);
       layers_[in_sheath ? 1 : 0].moment -= share.offset.cast<float>();
-      const Vector3 middle = share.moment / share.volume;
-      layers_.push_back(layer_of(near_.phase(share.depth, middle), share.volume,
-                                 near_.axes(share.depth, middle)));
+      const Vector3 middle = centre + share.moment / share.volume;
+      layers_.push_back(layer_of(near_.phase(*share.depth, middle), share.volume,
+                                 near_.axes(*share.depth, middle)));
       layers_.back().moment = share.offset.cast<float>();
     }
     return stack(layers_, main_direction(normals));
+  }
+
+  void add_share(const Depth& depth, int eighth, Matrix3& normals) {
+    const Vector3 slope = mesh_.voxel.transpose() * depth.normal / 2;
+    const double span = slope.cwiseAbs().sum();
+    if (depth.distance >= span) return;
+    double share = 1;
+    Vector2 offset = middle_of_eighth(eighth).tail<2>();
+    if (depth.distance > -span) {
+      // The nearer a surface passes, the more its normal counts; one between eighths counts too.
+      const Vector3 weighted = (1 - std::abs(depth.distance) / span) * depth.normal;
+      normals += weighted * weighted.transpose();
+      share = share_behind_plane(-depth.distance, slope.cwiseAbs());
+      if (share == 0) return;
+      // The part behind the plane lies off the eighth's middle, against the normal.
+      offset -= slope.tail<2>() * ((1 - share) / (4 * span));
+    }
+    Share& sum = shares_[depth.copy];
+    sum.volume += share / 8;
+    sum.moment += share / 8 * offsets_[eighth];
+    sum.offset += share / 8 * offset;
+    sum.depth = &depth;
   }
 
   /// The eigenvector of the largest eigenvalue, by repeated squaring. Unlike an exact one, it
@@ -137,8 +156,10 @@ class Sampler {
 
   const Solids& solids_;
   const VoxelMesh& mesh_;
+  Vector3 half_box_;  ///< About a voxel.
   double radius_;
   Neighbourhood near_;
+  std::array<Vector3, 8> offsets_;  ///< Of the eighths, from its centre.
   std::vector<Share> shares_;
   std::vector<Layer> layers_;
 };
@@ -178,6 +199,7 @@ Special sample_tile(const Shape& shape, const Tile& tile, VoxelMesh& mesh) {
   }
   Sampler sampler(shape, mesh, box);
   Special special;
+  special.reserve(static_cast<std::size_t>(size.prod()));
   for (int k = first[2]; k < end[2]; ++k) {
     for (int j = first[1]; j < end[1]; ++j) {
       for (int i = first[0]; i < end[0]; ++i) {
@@ -188,6 +210,7 @@ Special sample_tile(const Shape& shape, const Tile& tile, VoxelMesh& mesh) {
       }
     }
   }
+  special.shrink_to_fit();
   return special;
 }
 
@@ -243,12 +266,11 @@ void copy_image(const Image& image, const Grid& inner, VoxelMesh& mesh) {
 double share_behind_plane(double distance, const Vector3& extents) {
   const Vector3 size = extents.cwiseMax(1e-4 * extents.maxCoeff());
   const double reach = size.sum() / 2 - std::abs(distance);
-  double tail = 0;
-  for (int corner = 0; corner < 8 && reach > 0; ++corner) {
-    const auto& [x, y, z] = cube_corners[corner];
-    const double depth = std::max(0.0, reach - size.dot(Vector3(x, y, z)));
-    tail += ((x + y + z) % 2 == 0 ? 1 : -1) * depth * depth * depth / (6 * size.prod());
-  }
+  if (reach <= 0) return distance > 0 ? 1 : 0;
+  const auto cubed = [](double depth) { return depth > 0 ? depth * depth * depth : 0; };
+  const auto across_x = [&](double depth) { return cubed(depth) - cubed(depth - size.x()); };
+  const auto across_y = [&](double depth) { return across_x(depth) - across_x(depth - size.y()); };
+  const double tail = (across_y(reach) - across_y(reach - size.z())) / (6 * size.prod());
   return distance > 0 ? 1 - tail : tail;
 }
 

@@ -6,25 +6,22 @@
 namespace heddle {
 namespace {
 
-constexpr int most_solutions = 7;  // six unit loads, and a rise in temperature
+constexpr int most_solutions = 8;  // six unit loads, a rise in temperature, and one to fill vectors
 using SolutionPairs = Eigen::Matrix<double, most_solutions, most_solutions>;
 
 /// How much the fluctuation's strain grows through a voxel along an axis.
 template <class Real>
-Vector6 growth_in(const VoxelProblem<Real>& problem, std::size_t voxel,
-                  const VoxelSolution<Real>& solution, int axis) {
-  Eigen::Matrix<double, 8, 3> far_less_near = 2 * centre_gradient();
-  for (int corner = 0; corner < 8; ++corner) {
-    if ((corner >> axis & 1) == 0) far_less_near.row(corner) *= -1;
-  }
-  const Matrix3 gradient = problem.corners_of(voxel, solution.fluctuation) * far_less_near;
-  return solution.amplitude * problem.strain_of(gradient);
+Vector6 growth_in(const VoxelProblem<Real>& problem, Eigen::Matrix<double, 3, 8> corners,
+                  int axis) {
+  for (int corner = 0; corner < 8; ++corner)
+    corners.col(corner) *= (corner >> axis & 1) == 0 ? -2 : 2;
+  return problem.strain_of(gradient_at_centre(corners));
 }
 
 /// Half of what one voxel's bending adds to the bilinear form; its transpose is the other half.
 template <class Real, int N>
-SolutionPairs bending_in(const VoxelProblem<Real>& problem, std::size_t voxel,
-                         const BendingMode<N>& mode) {
+[[gnu::flatten]] SolutionPairs bending_in(const VoxelProblem<Real>& problem, std::size_t voxel,
+                                          const BendingMode<N>& mode) {
   using BySolution = Eigen::Matrix<double, N, most_solutions>;
   constexpr double half_second_moment = 1.0 / 24;  // of a unit length about its middle
   const Filling& filling = problem.filling_of(voxel);
@@ -37,19 +34,23 @@ SolutionPairs bending_in(const VoxelProblem<Real>& problem, std::size_t voxel,
     const MacroLoad& load = problem.loads[k];
     imposed.col(k) = (load.strain(edge) - load.constant)(mode.strains);
   }
+  const std::array at = problem.layout.indices_of(voxel);
   for (int k = 0; k < std::ssize(problem.solutions); ++k) {
     const VoxelSolution<Real>& solution = problem.solutions[k];
-    fluctuation.col(k) = growth_in(problem, voxel, solution, mode.axis)(mode.strains);
+    const auto corners =
+        corner_values(problem.layout, solution.fluctuation.data(), at[0], at[1], at[2]);
+    fluctuation.col(k) = solution.amplitude * growth_in(problem, corners, mode.axis)(mode.strains);
     if (filling.count == 1) continue;
-    const Eigen::Matrix<double, N, 1> strain = problem.strain_in(voxel, solution)(mode.strains);
+    const Eigen::Matrix<double, N, 1> strain =
+        problem.strain_in(voxel, solution, corners)(mode.strains);
     moments.col(k) = bending.moment * strain;
   }
   moments.col(problem.unit_loads()) += bending.thermal_moment;
   const BySolution growth = fluctuation + imposed;
-  moments += bending.mean * growth * half_second_moment;
+  moments += half_second_moment * bending.mean.lazyProduct(growth);
   SolutionPairs half = growth.transpose().lazyProduct(moments);
   if (problem.mesh.element == VoxelElement::hex8) {  // it has integrated the fluctuation's own part
-    const BySolution integrated = bending.mean * fluctuation * half_second_moment;
+    const BySolution integrated = half_second_moment * bending.mean.lazyProduct(fluctuation);
     half -= fluctuation.transpose().lazyProduct(integrated);
   }
   return half;
@@ -80,7 +81,7 @@ SolutionPairs bending_in_all(const VoxelProblem<Real>& problem, const BendingMod
 
 template <class Real>
 Eigen::MatrixXd bending_within_voxels(const VoxelProblem<Real>& problem) {
-  invariant(problem.unit_loads() < most_solutions, "there are at most six unit loads");
+  invariant(problem.unit_loads() <= 6, "there are at most six unit loads");
   SolutionPairs total = SolutionPairs::Zero();
   if (problem.mesh.model == Model::plate) total += bending_in_all(problem, plate_bending);
   if (problem.mesh.model == Model::beam) {

@@ -24,12 +24,15 @@ class VoxelCell final : public SolvedCell {
 
   std::vector<CellPoint> points() const override {
     const double volume = mesh_.voxel.determinant();
-    std::vector<CellPoint> all;
+    const std::vector<Eigen::Index> first = first_points();
+    std::vector<CellPoint> all(first.back());
+#pragma omp parallel for
     for (std::size_t voxel = problem_.first_own(); voxel < problem_.end_own(); ++voxel) {
       const auto [i, j, k] = problem_.layout.indices_of(voxel);
       const Vector3 position = mesh_.centre_of(i, j, k) - mesh_.centre();
+      Eigen::Index point = first[voxel - problem_.first_own()];
       for (const Layer* layer : solid_layers(problem_.filling_of(voxel), request().phases))
-        all.push_back({layer->fraction * volume, position, layer->phase, layer->rotation()});
+        all[point++] = {layer->fraction * volume, position, layer->phase, layer->rotation()};
     }
     return all;
   }
@@ -45,7 +48,7 @@ class VoxelCell final : public SolvedCell {
       const Matrix6 stiffness =
           stiffness_of(problem_.filling_of(voxel), request().phases).stiffness;
       for (std::size_t k = 0; k < by_load.size(); ++k) {
-        const Vector6 stress = stiffness * problem_.strain_in(voxel, problem_.solutions[k]);
+        const Vector6 stress = stiffness * motion_of(voxel, problem_.solutions[k]).strain;
         by_load[k].col(element) = stress.cast<float>();
       }
     }
@@ -61,17 +64,18 @@ class VoxelCell final : public SolvedCell {
 
   LocalFields superpose(const Eigen::VectorXd& amplitudes, Eigen::Index points) const override {
     const double temperature_rise = request().thermal ? amplitudes[problem_.unit_loads()] : 0;
-    const auto motion_in = [&](std::size_t voxel) {
-      Motion sum;
-      for (int k = 0; k < amplitudes.size(); ++k) {
-        if (amplitudes[k] == 0) continue;
-        const Motion one = motion_of(voxel, problem_.solutions[k]);
-        sum.strain += amplitudes[k] * one.strain;
-        sum.fluctuation += amplitudes[k] * one.fluctuation;
-      }
-      return sum;
-    };
-    return fields_of(motion_in, temperature_rise, VoigtField::Zero(6, points));
+    const Layout& layout = problem_.layout;
+    Eigen::VectorXd factors = amplitudes;
+    for (int k = 0; k < factors.size(); ++k) factors[k] *= problem_.solutions[k].amplitude;
+    const double largest = factors.cwiseAbs().maxCoeff();  // keeps single precision in its range
+    VoxelSolution<Real> sum{RowTensors::Zero(9, layout.rows()), nodal_zeros<Real>(layout), largest};
+    for (int k = 0; k < factors.size(); ++k) {
+      if (factors[k] == 0) continue;
+      sum.imposed += factors[k] / largest * problem_.solutions[k].imposed;
+      sum.fluctuation +=
+          static_cast<Real>(factors[k] / largest) * problem_.solutions[k].fluctuation;
+    }
+    return fields_of(sum, temperature_rise, VoigtField::Zero(6, points));
   }
 
   LocalFields respond_to(const CellLoad& load) override {
@@ -89,8 +93,7 @@ class VoxelCell final : public SolvedCell {
       const double energy = -of_eigenstress / (typical_stress * typical_stress);
       problem_.solver.descend(solution.fluctuation, energy, request().tolerance);
     }
-    const auto motion_in = [&](std::size_t voxel) { return motion_of(voxel, solution); };
-    return fields_of(motion_in, 0, load.eigenstress);
+    return fields_of(solution, 0, load.eigenstress);
   }
 
   /// That of the undisplaced grid, B^T eigenstress - N^T body_force, in units of `stress_unit`.
@@ -102,12 +105,11 @@ class VoxelCell final : public SolvedCell {
     with_halo.end = with_halo.nz;
     Nodal<Real>& residual = problem_.solver.residual();
     residual.setZero();
-    LoopCancellation cancellation(request().context);
-    Eigen::Index point = 0;
-    for (std::size_t voxel = problem_.first_own(); voxel < problem_.end_own(); ++voxel) {
-      if (cancellation.is_requested(voxel)) break;
+    const std::vector<Eigen::Index> first = first_points();
+    const auto add_voxel = [&](std::size_t voxel) {
       const CompositeVoxel composite(problem_.filling_of(voxel), request().phases);
-      if (composite.layers().empty()) continue;
+      if (composite.layers().empty()) return;
+      Eigen::Index point = first[voxel - problem_.first_own()];
       const Vector6 eigenstress =
           composite.mean_eigenstress(load.eigenstress.middleCols(point, composite.layers().size()));
       Vector3 force = Vector3::Zero();
@@ -120,15 +122,24 @@ class VoxelCell final : public SolvedCell {
       corners.colwise() -= force_to_grid * force / 8;
       const auto [i, j, k] = with_halo.indices_of(voxel);
       add_to_corners(with_halo, residual.data(), i, j, k, corners);
-    }
+    };
+    LoopCancellation cancellation(request().context);
+    const std::size_t in_layer = std::size_t{1} * with_halo.nx * with_halo.ny;
+    add_by_layers(with_halo, [&](int k) {
+      if (!mesh_.owns(k)) return;
+      for (std::size_t voxel = k * in_layer; voxel < (k + 1) * in_layer; ++voxel) {
+        if (!cancellation.is_requested(voxel)) add_voxel(voxel);
+      }
+    });
     cancellation.stop_if_requested();
     hand_over_halo(problem_.layout, residual.data());
   }
 
   Motion motion_of(std::size_t voxel, const VoxelSolution<Real>& solution) const {
-    const Vector3 covariant = problem_.corners_of(voxel, solution.fluctuation).rowwise().mean();
-    const Matrix3 from_grid = edge_ * problem_.grid.edges.inverse().transpose();
-    return {problem_.strain_in(voxel, solution), solution.amplitude * from_grid * covariant};
+    const auto corners = problem_.corners_of(voxel, solution.fluctuation);
+    const Vector3 covariant = corners.rowwise().mean();
+    return {problem_.strain_in(voxel, solution, corners),
+            solution.amplitude * (from_covariant_ * covariant)};
   }
 
   /// Each own voxel's first point, and then their number.
@@ -141,8 +152,8 @@ class VoxelCell final : public SolvedCell {
     return first;
   }
 
-  LocalFields fields_of(const std::function<Motion(std::size_t)>& motion_in,
-                        double temperature_rise, const VoigtField& eigenstress) const {
+  LocalFields fields_of(const VoxelSolution<Real>& solution, double temperature_rise,
+                        const VoigtField& eigenstress) const {
     const std::vector<Eigen::Index> first = first_points();
     LocalFields fields(first.back());
     LoopCancellation cancellation(request().context);
@@ -151,7 +162,7 @@ class VoxelCell final : public SolvedCell {
       const Eigen::Index count = first[own + 1] - first[own];
       if (cancellation.is_requested(own) || count == 0) continue;
       const std::size_t voxel = problem_.first_own() + own;
-      const Motion motion = motion_in(voxel);
+      const Motion motion = motion_of(voxel, solution);
       const CompositeVoxel composite(problem_.filling_of(voxel), request().phases);
       const LayerFields layers = composite.localize(motion.strain, temperature_rise,
                                                     eigenstress.middleCols(first[own], count));
@@ -166,6 +177,7 @@ class VoxelCell final : public SolvedCell {
   VoxelMesh mesh_;
   VoxelProblem<Real> problem_;
   double edge_;  ///< Of a cube with a voxel's volume: the grid's unit of length.
+  Matrix3 from_covariant_ = edge_ * problem_.grid.edges.inverse().transpose();
 };
 
 }  // namespace

@@ -33,7 +33,7 @@ double voxel_bytes(const Shape& shape, const MeshPlan& plan, const CellRequest& 
   const double voxels = rows * plan.grid[0];
 
   const double for_conjugate_gradients = 3;
-  const double for_solutions = macro_loads(plan.model).size() + (request.thermal ? 1 : 0);
+  const double for_solutions = macro_loads(plan.model).size() + (request.thermal ? 2 : 0);
   const double for_green = (plan.model == Model::plate ? 4 : 1) + (ranks.count > 1 ? 1 : 0);
   const double vector = rows * ((plan.grid[0] + row_padding) * 3 * real + row_tensor);
   const double vectors = (for_conjugate_gradients + for_solutions + for_green) * vector;

@@ -37,7 +37,9 @@ struct VoxelProblem {
 
   const Filling& filling_of(std::size_t voxel) const { return mesh.fillings[mesh.voxels[voxel]]; }
 
-  Eigen::Matrix<double, 3, 8> corners_of(std::size_t voxel, const Nodal<Real>& values) const {
+  using Corners = Eigen::Matrix<double, 3, 8>;
+
+  Corners corners_of(std::size_t voxel, const Nodal<Real>& values) const {
     const auto [i, j, k] = layout.indices_of(voxel);
     return corner_values(layout, values.data(), i, j, k);
   }
@@ -48,10 +50,10 @@ struct VoxelProblem {
   }
 
   /// At the voxel's centre, in the cell's axes.
-  Vector6 strain_in(std::size_t voxel, const VoxelSolution<Real>& solution) const {
-    const Matrix3 imposed = solution.imposed.col(voxel / layout.nx).reshaped(3, 3);
-    const Matrix3 periodic = corners_of(voxel, solution.fluctuation) * centre_gradient();
-    return solution.amplitude * strain_of(imposed + periodic);
+  Vector6 strain_in(std::size_t voxel, const VoxelSolution<Real>& solution,
+                    const Corners& corners) const {
+    const Matrix3 imposed = Matrix3::Map(solution.imposed.col(voxel / layout.nx).data());
+    return solution.amplitude * strain_of(imposed + gradient_at_centre(corners));
   }
 
   const VoxelMesh& mesh;

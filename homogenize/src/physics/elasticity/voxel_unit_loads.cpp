@@ -26,6 +26,7 @@ class UnitLoadSolver {
     for (const MacroLoad& load : problem.loads) add_solution(load);
     if (request_.thermal) {
       solutions_.push_back({RowTensors::Zero(9, layout_.rows()), nodal_zeros<Real>(layout_)});
+      assemble_thermal_load();
     }
   }
 
@@ -82,21 +83,30 @@ class UnitLoadSolver {
     Real* residual = problem_.solver.residual().data();
     problem_.grid.stiffness.apply(solutions_[k].fluctuation.data(), residual,
                                   &solutions_[k].imposed, &stresses);
-    if (is_thermal(k)) add_thermal_stress(residual, stresses);
+    if (is_thermal(k)) {
+      problem_.solver.residual() += thermal_force_;
+      stresses += thermal_stresses_;
+    }
     return stresses;
   }
 
-  void add_thermal_stress(Real* residual, RowTensors& stresses) const {
-    for (int row = 0; row < stresses.cols(); ++row) {
-      const int j = row % layout_.ny;
-      const int k = row / layout_.ny;
-      for (int i = 0; i < layout_.nx; ++i) {
-        const std::uint32_t filling = mesh_.voxels[static_cast<std::size_t>(row) * layout_.nx + i];
-        const Matrix3 stress = stress_tensor<double>(
-            problem_.grid.thermal_stress.col(filling).template cast<double>());
-        add_to_corners(layout_, residual, i, j, k, stress * centre_gradient().transpose());
-        if (mesh_.owns(k)) stresses.col(row) += stress.reshaped();
-      }
+  void assemble_thermal_load() {
+    thermal_force_ = nodal_zeros<Real>(layout_);
+    thermal_stresses_.setZero(9, layout_.rows());
+    add_by_layers(layout_, [&](int k) {
+      for (int j = 0; j < layout_.ny; ++j) add_thermal_stress(j, k);
+    });
+  }
+
+  [[gnu::flatten]] void add_thermal_stress(int j, int k) {
+    const std::size_t row = std::size_t{1} * k * layout_.ny + j;
+    for (int i = 0; i < layout_.nx; ++i) {
+      const std::uint32_t filling = mesh_.voxels[row * layout_.nx + i];
+      const Matrix3 stress =
+          stress_tensor<double>(problem_.grid.thermal_stress.col(filling).template cast<double>());
+      add_to_corners(layout_, thermal_force_.data(), i, j, k,
+                     stress * centre_gradient().transpose());
+      if (mesh_.owns(k)) thermal_stresses_.col(row) += stress.reshaped();
     }
   }
 
@@ -120,13 +130,16 @@ class UnitLoadSolver {
 
   double clamped_thermal_energy() const {
     double energy = 1e-30;  // errors are divided by it, even if nothing expands
+    std::vector<double> by_phase(mesh_.materials.size());
+    for (std::size_t phase = 0; phase < request_.phases.size(); ++phase) {
+      const auto& [stiffness, expansion] = request_.phases[phase];
+      by_phase[phase] = expansion.dot(stiffness * expansion) / problem_.grid.unit;
+    }
+#pragma omp parallel for reduction(+ : energy)
     for (std::size_t voxel = problem_.first_own(); voxel < problem_.end_own(); ++voxel) {
       const Filling& filling = problem_.filling_of(voxel);
-      for (const Layer& layer : std::span(filling.layers).first(filling.count)) {
-        if (layer.phase == mesh_.void_phase) continue;
-        const auto& [stiffness, expansion] = request_.phases[layer.phase];
-        energy += layer.fraction * expansion.dot(stiffness * expansion) / problem_.grid.unit;
-      }
+      for (const Layer& layer : std::span(filling.layers).first(filling.count))
+        energy += layer.fraction * by_phase[layer.phase];
     }
     return mesh_.ranks->sum(energy);
   }
@@ -152,7 +165,9 @@ class UnitLoadSolver {
   const CellRequest& request_;
   const Layout& layout_;
   std::vector<VoxelSolution<Real>>& solutions_;
-  int count_;  ///< Of the unit loads.
+  int count_;                  ///< Of the unit loads.
+  Nodal<Real> thermal_force_;  ///< Of the clamped voxels, per kelvin.
+  RowTensors thermal_stresses_;
 };
 
 }  // namespace
