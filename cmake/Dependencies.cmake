@@ -43,10 +43,6 @@ heddle_find(hdf5 hdf5.h hdf5/serial hdf5_serial)
 heddle_find(cgal CGAL/AABB_tree.h "")
 target_compile_definitions(external::cgal INTERFACE CGAL_DISABLE_GMP=1)
 
-# OpenCASCADE's own CMake package asks for libraries that Debian does not install with it.
-heddle_find(opencascade STEPControl_Writer.hxx opencascade
-  TKSTEP TKXSBase TKTopAlgo TKBRep TKGeomBase TKG3d TKMath TKernel)
-
 if(HEDDLE_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)
   find_package(MPI COMPONENTS CXX)

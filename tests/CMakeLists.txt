@@ -1,6 +1,9 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 heddle_find(rapidcheck rapidcheck.h "" rapidcheck)
+# OpenCASCADE's own CMake package asks for libraries that Debian does not install with it.
+heddle_find(opencascade STEPControl_Reader.hxx opencascade
+  TKSTEP TKXSBase TKTopAlgo TKBRep TKGeomBase TKG3d TKMath TKernel)
 
 # A test may look inside any module.
 function(heddle_test_target target)

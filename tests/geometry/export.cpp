@@ -57,6 +57,13 @@ TEST(Export, AnOpenWeaveAndAPressedOne) {
   }
 }
 
+TEST(Export, AShearedTwillWithAGap) {
+  WeaveOptions options = woven("2/1 twill", 0.8, 0.2, 0.02);
+  options.shear = 0.5;
+  const Geometry cell = weave(options);
+  expect_solids(cell, 6, volume_of(cell, "warp") + volume_of(cell, "weft"));
+}
+
 TEST(Export, YarnsAndCords) {
   expect_solids(yarn({"rayon", 0.2, {}, 0.4}), 1, pi * 0.04 * 0.4);
   for (const CordSection section : {CordSection::compact, CordSection::round}) {

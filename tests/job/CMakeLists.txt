@@ -1,1 +1,1 @@
-heddle_tests(job heddle::job external::opencascade external::udunits)
+heddle_tests(job heddle::job external::udunits)

@@ -3,8 +3,6 @@
 #include <sys/wait.h>
 #include <udunits2.h>
 
-#include <Message.hxx>
-#include <Message_Messenger.hxx>
 #include <clocale>
 #include <csignal>
 #include <future>
@@ -29,8 +27,7 @@ State state_of_host() {
               {"folder", std::filesystem::current_path()},
               {"BLAS threads", std::to_string(openblas_get_num_threads())},
               {"OpenMP threads", std::to_string(omp_get_max_threads())},
-              {"OpenMP levels", std::to_string(omp_get_max_active_levels())},
-              {"printers", std::to_string(Message::DefaultMessenger()->Printers().Size())}};
+              {"OpenMP levels", std::to_string(omp_get_max_active_levels())}};
   for (char** entry = environ; *entry != nullptr; ++entry) state[*entry] = "set";
   for (int signal = 1; signal < SIGRTMIN; ++signal) {
     struct sigaction action {};
@@ -147,10 +144,10 @@ TEST(Host, MayIgnoreItsChildrenAndLoseIdleHelpers) {
 }
 
 TEST(Host, IsNoLargerAfterTwoThousandFibreArrays) {
-  const Job job = starter(
-      "fibre-array",
-      {"cells.ply.packing=square", "cells.ply.fibre_fraction=25 %", "cells.ply.element_size=11 um"},
-      R"([sweep]
+  const Job job = starter("fibre-array",
+                          {"cells.ply.packing=square", "cells.ply.fibre_fraction=25 %",
+                           "cells.ply.element_size=11 um", "cells.ply.layout=unstructured"},
+                          R"([sweep]
 "cells.ply.fibre_fraction" = { from = "25 %", to = "25.2 %", points = 2000 })");
   const State before = state_of_host();
   std::vector<double> megabytes;
