@@ -3,6 +3,7 @@
 
 #include "geometry/cells.hpp"
 #include "yarns/contact.hpp"
+#include "yarns/placement.hpp"
 
 namespace heddle::test {
 namespace {
@@ -183,11 +184,33 @@ TEST(FreeYarns, AThickOneThatIsSlitByAThinOneKeepsItsVolumeAndGetsAWarning) {
 }
 
 TEST(Weaves, TheOverlapCheckSeesAYarnThatIsPushedIntoAnother) {
-  Shape shape = Shape::of(weave(woven("plain", 0.8, 0.2)));
-  for (Sheet& side : shape.solids().bodies[0].sides) {
+  Placement placed = place(*Shape::of(weave(woven("plain", 0.8, 0.2))).textile, "");
+  Solids& solids = placed.shape.solids();
+  for (Sheet& side : solids.bodies[0].sides) {
     side = [side](double s, double t) -> Vector3 { return side(s, t) - Vector3(0, 0, 0.03); };
   }
-  EXPECT_THAT(deepest_overlap(shape.solids()), Within(0.3, 0.03));
+  const Rivals rivals(solids, placed.yarns);
+  EXPECT_THAT(deepest_overlap(rivals, solids.bodies, likeness_of(rivals).models),
+              Within(0.3, 0.03));
+}
+
+TEST(Weaves, PartsOfOneKindLoseTheSameVolume) {
+  WeaveOptions options = woven("6-harness satin", 0.95, 0.3);  // no yarn is another's twin
+  options.shear = 0.2;
+  const Placement placed = place(*Shape::of(weave(options)).textile, "");
+  for (const auto& yarn : placed.yarns) yarn->swell = 1;
+  const Rivals rivals(placed.shape.solids(), placed.yarns);
+  const Likeness likeness = likeness_of(rivals);
+  const auto kept_by = [&](const YarnPart& part) {
+    const Quadrature one_ring_each{placed.yarns[part.yarn]->parts(), false};
+    return ring_of(rivals, part.yarn, part.part, one_ring_each).remainder().volume;
+  };
+  const std::vector<YarnPart> parts = parts_without_twin(placed.yarns);
+  EXPECT_LT(likeness.models.size(), 0.7 * parts.size());
+  for (const YarnPart& part : parts) {
+    const YarnPart& model = likeness.models[likeness.kinds[part.yarn][part.part]];
+    EXPECT_NEAR(kept_by(part), kept_by(model), 1e-5);
+  }
 }
 
 TEST(Weaves, KeepTheirYarns) {

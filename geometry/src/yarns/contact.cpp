@@ -5,8 +5,6 @@
 #include <numbers>
 
 #include "core/require.hpp"
-#include "core/roots.hpp"
-#include "geometry/locator.hpp"
 
 namespace heddle {
 namespace {
@@ -19,20 +17,30 @@ constexpr double slitting_ratio = 1.5;   ///< Of thicknesses; yarns more alike o
 constexpr double crossing_gauge = 0.25;  ///< A centre line that deep in a yarn runs through it.
 constexpr double piercing_ratio = 3;     ///< Of thicknesses: a stitch beside the tow that it sews.
 
-/// How much of a spoke its yarn keeps.
-double kept_share(Neighbourhood& near, int yarn, const SweptYarn::Spoke& spoke) {
-  // Only limits and other yarns count: the yarn's own outline is the spoke's end by definition.
-  const double round_off = 1e-5 * spoke.arm.norm();
-  const auto outside = [&](double share) {
-    for (const Depth& depth : near.depths(spoke.centre + share * spoke.arm)) {
-      if (!near.is_original(depth, yarn)) continue;
-      const double own = (depth.level.gauge - 1) / depth.level.gradient.norm();
-      return depth.distance > own ? depth.distance : std::min(own, 0.0);
+// On the last step of Newton's method along a spoke, which leaves an error of about its square.
+constexpr double ring_tolerance = 3e-3;
+constexpr double surface_tolerance = 1e-6;
+
+using Spokes = std::array<SweptYarn::Spoke, spokes_per_ring>;
+
+Spokes spokes_at(const SweptYarn& yarn, double s) {
+  static const auto directions = [] {
+    std::array<Vector2, spokes_per_ring> all;
+    for (int j = 0; j < spokes_per_ring; ++j) {
+      const double angle = 2 * std::numbers::pi * (j + 0.5) / spokes_per_ring;
+      all[j] = {std::cos(angle), std::sin(angle)};
     }
-    return 0.0;
-  };
-  if (outside(1) <= round_off) return 1;
-  return find_root(outside, 0, 1, 1e-7);
+    return all;
+  }();
+  Spokes spokes;
+  yarn.spokes(s, directions, spokes);
+  return spokes;
+}
+
+Box box_about(const Spokes& spokes) {
+  Box box;
+  for (const SweptYarn::Spoke& spoke : spokes) box.extend(spoke.centre + spoke.arm);
+  return box;
 }
 
 /// The share of a spoke's wedge, up to `end`, that a thinner yarn's edge has slit open. `offset`
@@ -49,12 +57,63 @@ double slit_share(Neighbourhood& near, int yarn, const SweptYarn::Spoke& spoke, 
   return static_cast<double>(lost) / probes;
 }
 
-Remainder remainder_of(const Locator& locator, const SweptYarn& yarn, int index, int stretches,
-                       bool find_slits) {
-  const Quadrature rule{rings_per_stretch * stretches, spokes_per_ring, find_slits};
-  Ring sum;
-  for (int i = 0; i < rule.rings; ++i) sum += ring_of(locator, yarn, index, i, rule);
-  return sum.remainder();
+/// The sum of the rings of each part.
+std::vector<Ring> measure_parts(const Rivals& rivals, const std::vector<YarnPart>& parts,
+                                const std::vector<Quadrature>& rules) {
+  std::vector<Ring> sums(parts.size());
+#pragma omp parallel for schedule(dynamic, 4)
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const auto [yarn, part] = parts[i];
+    const int rings = rules[yarn].rings / rivals.yarns()[yarn]->parts();
+    for (int ring = part * rings; ring < (part + 1) * rings; ++ring)
+      sums[i] += ring_of(rivals, yarn, ring, rules[yarn]);
+  }
+  return sums;
+}
+
+/// By yarn; nothing for those with a twin.
+std::vector<Ring> measure_yarns(const Rivals& rivals, const std::vector<Quadrature>& rules) {
+  const std::vector<YarnPart> parts = parts_without_twin(rivals.yarns());
+  const std::vector<Ring> rings = measure_parts(rivals, parts, rules);
+  std::vector<Ring> sums(rules.size());
+  for (std::size_t i = 0; i < parts.size(); ++i) sums[parts[i].yarn] += rings[i];
+  return sums;
+}
+
+/// The same from one part of each kind, which holds as long as all yarns have swollen alike.
+std::vector<Ring> measure_alike(const Rivals& rivals, const Likeness& likeness,
+                                const std::vector<Quadrature>& rules) {
+  const std::vector<Ring> rings = measure_parts(rivals, likeness.models, rules);
+  std::vector<Ring> sums(rules.size());
+  for (std::size_t yarn = 0; yarn < sums.size(); ++yarn) {
+    for (const int kind : likeness.kinds[yarn]) sums[yarn] += rings[kind];
+  }
+  return sums;
+}
+
+/// Slits are counted by probes, so they are held fixed after a while to let the rest converge.
+void measure_remainders(const Rivals& rivals, const Likeness& likeness,
+                        const std::vector<int>& stretches, int iteration,
+                        std::vector<Remainder>& kept) {
+  const Yarns& yarns = rivals.yarns();
+  std::vector<Quadrature> rules(yarns.size());
+  for (std::size_t i = 0; i < yarns.size(); ++i) {
+    const bool probe = (iteration == 0 || iteration == 2) && may_be_slit(*yarns[i], yarns);
+    rules[i] = {rings_per_stretch * stretches[i], probe};
+  }
+  const bool are_alike = iteration == 0 && std::ranges::none_of(rules, &Quadrature::finds_slits);
+  const std::vector<Ring> sums =
+      are_alike ? measure_alike(rivals, likeness, rules) : measure_yarns(rivals, rules);
+  for (std::size_t i = 0; i < yarns.size(); ++i) {
+    if (const auto& twin = yarns[i]->twin()) {
+      kept[i] = kept[twin->yarn];
+      continue;
+    }
+    const double slit = kept[i].slit;
+    kept[i] = sums[i].remainder();
+    if (!rules[i].finds_slits) kept[i].slit = slit;
+    kept[i].volume -= kept[i].slit;
+  }
 }
 
 }  // namespace
@@ -67,37 +126,33 @@ Ring& Ring::operator+=(const Ring& other) {
   return *this;
 }
 
-Ring ring_of(const Locator& locator, const SweptYarn& yarn, int index, int ring,
-             const Quadrature& rule) {
-  const int count = rule.spokes;
+Ring ring_of(const Rivals& rivals, int index, int ring, const Quadrature& rule) {
+  constexpr int count = spokes_per_ring;
+  const SweptYarn& yarn = *rivals.yarns()[index];
   const double s = (ring + 0.5) / rule.rings;
-  const double ds = 0.01 / rule.rings;
-  std::vector<SweptYarn::Spoke> spokes(count);
-  Box box;
-  for (int j = 0; j < count; ++j) {
-    spokes[j] = yarn.spoke(s, (j + 0.5) / count);
-    box.extend(spokes[j].centre + spokes[j].arm);
-  }
-  Neighbourhood near = locator.near(box);
-  const double growth = std::pow(yarn.swell_at(s), 2);
+  const Spokes spokes = spokes_at(yarn, s);
+  const Spokes next = spokes_at(yarn, s + 0.01 / rule.rings);
+  SpokeCutter cutter(rivals, index, s, ring_tolerance);
+  std::optional<Neighbourhood> near;
+  if (rule.finds_slits) near = rivals.locator().near(box_about(spokes));
   Ring sum;
   for (int j = 0; j < count; ++j) {
     // The wedge at a spoke, whose length along the yarn changes across a bend.
     const SweptYarn::Spoke& spoke = spokes[j];
-    const SweptYarn::Spoke next = yarn.spoke(s + ds, (j + 0.5) / count);
     const Vector3 chord = spokes[(j + 1) % count].arm - spokes[(j + count - 1) % count].arm;
     const Vector3 area = spoke.arm.cross(chord);
-    const auto wedge = [&](double r) {
-      return r * r * area.dot(next.centre - spoke.centre + r * 2 / 3 * (next.arm - spoke.arm));
-    };
-    const double share = kept_share(near, index, spoke);
-    sum.nominal += wedge(1) / growth;
+    const double straight = area.dot(next[j].centre - spoke.centre);
+    const double bent = 2.0 / 3 * area.dot(next[j].arm - spoke.arm);
+    const auto wedge = [&](double r) { return r * r * (straight + r * bent); };
+    const double share = cutter.kept_share(spoke);
+    sum.nominal += wedge(1);
     sum.kept += wedge(share);
     if (share == 1) sum.unpressed += wedge(1);
-    if (!rule.finds_slits) continue;
+    if (!near) continue;
     const double offset = std::fmod((ring * count + j) * std::numbers::phi, 1.0);
-    sum.slit += wedge(share) * slit_share(near, index, spoke, share, 0.01 + 0.98 * offset);
+    sum.slit += wedge(share) * slit_share(*near, index, spoke, share, 0.01 + 0.98 * offset);
   }
+  sum.nominal /= std::pow(yarn.swell_at(s), 2);
   return sum;
 }
 
@@ -106,26 +161,25 @@ bool may_be_slit(const SweptYarn& yarn, const Yarns& yarns) {
       yarns, [&](const auto& other) { return yarn.inradius > slitting_ratio * other->inradius; });
 }
 
-bool check_centres(const Locator& locator, const Yarns& yarns, int index, int stretches,
-                   const std::string& key) {
-  const SweptYarn& yarn = *yarns[index];
+bool check_centres(const Rivals& rivals, const std::vector<YarnPart>& parts,
+                   const std::vector<int>& stretches, const std::string& key) {
+  constexpr int probes_per_stretch = 8;
   double thickest = 0;
-  for (const auto& other : yarns) thickest = std::max(thickest, other->inradius);
+  for (const auto& other : rivals.yarns()) thickest = std::max(thickest, other->inradius);
   bool is_stitched = false;
-  for (int i = 0; i < 8 * stretches; ++i) {
-    const Vector3 centre = yarn.spoke(i / (8.0 * stretches), 0).centre;
-    Neighbourhood near = locator.near(Box(centre));
-    for (const Depth& depth : near.depths(centre)) {
-      if (near.is_original(depth, index) || depth.level.gauge > crossing_gauge) continue;
-      if (piercing_ratio * std::min(near.piece(depth).inradius, yarn.inradius) <= thickest) {
+  for (const YarnPart& part : parts) {
+    const SweptYarn& yarn = *rivals.yarns()[part.yarn];
+    const int probes = probes_per_stretch * stretches[part.yarn] / yarn.parts();
+    for (int i = 0; i < probes; ++i) {
+      const Vector3 centre = yarn.spoke((part.part + 1.0 * i / probes) / yarn.parts(), 0).centre;
+      for (const Rival& rival : rivals.of(part)) {
+        if (rival.gauge_at(centre) > crossing_gauge) continue;
+        require(piercing_ratio * std::min(rival.yarn->inradius, yarn.inradius) <= thickest, key,
+                fmt::format("the yarns do not fit: two run through each other at ({:.4g}, {:.4g}, "
+                            "{:.4g}) mm",
+                            centre.x(), centre.y(), centre.z()));
         is_stitched = true;
-        continue;
       }
-      throw InputError(
-          key,
-          fmt::format(
-              "the yarns do not fit: two run through each other at ({:.4g}, {:.4g}, {:.4g}) mm",
-              centre.x(), centre.y(), centre.z()));
     }
   }
   return is_stitched;
@@ -145,20 +199,13 @@ std::vector<int> stretches_of(const Yarns& yarns) {
   return counts;
 }
 
-std::vector<Remainder> swell_to_volume(const Locator& locator, const Yarns& yarns,
+std::vector<Remainder> swell_to_volume(const Rivals& rivals, const Likeness& likeness,
                                        const std::vector<int>& stretches, const std::string& key) {
+  const Yarns& yarns = rivals.yarns();
   const int count = static_cast<int>(yarns.size());
   std::vector<Remainder> kept(count);
   for (int iteration = 0;; ++iteration) {
-#pragma omp parallel for schedule(dynamic)
-    for (int i = 0; i < count; ++i) {
-      // Slits are counted by probes, so they are held fixed after a while to let the rest converge.
-      const bool probe = (iteration == 0 || iteration == 2) && may_be_slit(*yarns[i], yarns);
-      const double slit = kept[i].slit;
-      kept[i] = remainder_of(locator, *yarns[i], i, stretches[i], probe);
-      if (!probe) kept[i].slit = slit;
-      kept[i].volume -= kept[i].slit;
-    }
+    measure_remainders(rivals, likeness, stretches, iteration, kept);
     double mean_loss = 0;
     double unpressed = 0;
     double worst = 0;
@@ -182,13 +229,15 @@ std::vector<Remainder> swell_to_volume(const Locator& locator, const Yarns& yarn
   }
 }
 
-Sheet pressed_side(const std::shared_ptr<const Locator>& locator,
-                   const std::shared_ptr<const SweptYarn>& yarn, int index, double first_turn) {
+Sheet pressed_side(const std::shared_ptr<const Rivals>& rivals, int index, double first_turn) {
   return [=](double s, double t) -> Vector3 {
     // Both sides must end on the very same spoke: at a tip, round-off decides how it is pressed.
-    const SweptYarn::Spoke spoke = yarn->spoke(s, std::fmod(first_turn + t / 2, 1));
-    Neighbourhood near = locator->near(Box(spoke.centre).extend(spoke.centre + spoke.arm));
-    return spoke.centre + kept_share(near, index, spoke) * spoke.arm;
+    const double turn = std::fmod(first_turn + t / 2, 1);
+    const SweptYarn& yarn = *rivals->yarns()[index];
+    const double periods = std::floor(s);
+    const SweptYarn::Spoke spoke = yarn.spoke(s - periods, turn);
+    SpokeCutter cutter(*rivals, index, s - periods, surface_tolerance);
+    return spoke.centre + cutter.kept_share(spoke) * spoke.arm + periods * yarn.period;
   };
 }
 

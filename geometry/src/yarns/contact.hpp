@@ -1,8 +1,7 @@
 // Yarns that overlap share the place by their gauges. This measures what each keeps.
 #pragma once
 
-#include "geometry/locator.hpp"
-#include "yarns/swept_yarn.hpp"
+#include "yarns/likeness.hpp"
 
 namespace heddle {
 
@@ -31,13 +30,10 @@ inline constexpr int spokes_per_ring = 48;
 
 struct Quadrature {
   int rings;  ///< Of equal length, in a period.
-  int spokes;
   bool finds_slits;
 };
 
-/// `index` is the yarn's number in the locator.
-Ring ring_of(const Locator& locator, const SweptYarn& yarn, int index, int ring,
-             const Quadrature& rule);
+Ring ring_of(const Rivals& rivals, int index, int ring, const Quadrature& rule);
 
 /// Whether one of the others is so much thinner that its edge may cut into this one.
 bool may_be_slit(const SweptYarn& yarn, const Yarns& yarns);
@@ -45,22 +41,22 @@ bool may_be_slit(const SweptYarn& yarn, const Yarns& yarns);
 /// Contact shares a place out between two centre lines, so they must not run through each other.
 /// Throws InputError if they do, unless one is a far thinner stitch. Returns whether there is such
 /// a one.
-bool check_centres(const Locator& locator, const Yarns& yarns, int index, int stretches,
-                   const std::string& key);
+bool check_centres(const Rivals& rivals, const std::vector<YarnPart>& parts,
+                   const std::vector<int>& stretches, const std::string& key);
 
 /// For each yarn, into how many lengths it is cut so that none is much longer than a contact.
 std::vector<int> stretches_of(const Yarns& yarns);
 
 /// Swells each yarn until it keeps its nominal volume. Throws InputError for `key` if it cannot.
-std::vector<Remainder> swell_to_volume(const Locator& locator, const Yarns& yarns,
+std::vector<Remainder> swell_to_volume(const Rivals& rivals, const Likeness& likeness,
                                        const std::vector<int>& stretches, const std::string& key);
 
-/// Half of the surface that the locator's yarn `index` keeps, from `first_turn` on.
-Sheet pressed_side(const std::shared_ptr<const Locator>& locator,
-                   const std::shared_ptr<const SweptYarn>& yarn, int index, double first_turn);
+/// Half of the surface that yarn `index` keeps, from `first_turn` on.
+Sheet pressed_side(const std::shared_ptr<const Rivals>& rivals, int index, double first_turn);
 
-/// The deepest that one body's surface lies inside another, beyond the error of their facets.
-/// It is measured on triangles, with CGAL, and so checks the gauges independently.
-double deepest_overlap(const Solids& yarns);
+/// The deepest that the surface of one of these parts lies inside another body, beyond the error of
+/// their facets. It is measured on triangles, with CGAL, and so checks the gauges independently.
+double deepest_overlap(const Rivals& rivals, const std::vector<Body>& bodies,
+                       const std::vector<YarnPart>& parts);
 
 }  // namespace heddle

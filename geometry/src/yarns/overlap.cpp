@@ -1,36 +1,51 @@
-#include "geometry/facets.hpp"
-#include "geometry/locator.hpp"
 #include "yarns/cgal.hpp"
 #include "yarns/contact.hpp"
 
 namespace heddle {
 namespace {
 
-class Solid {
- public:
-  void build(const Body& body) {
-    const Facets facets = facets_of(body, 8, 12);
-    points_ = facets.points;
-    for (const auto& [a, b, c] : facets.triangles) {
-      const Kernel::Triangle_3 triangle(to_cgal(points_[a]), to_cgal(points_[b]),
-                                        to_cgal(points_[c]));
-      if (!triangle.is_degenerate()) triangles_.push_back(triangle);
+constexpr int facet_rings_per_span = 8;  ///< Of a body, whose spans may be shorter than its yarn's.
+constexpr int facets_per_side = 12;
+
+/// The rings of points from `first` to before `end`. They count on through other periods.
+std::vector<Vector3> ring_points(const Body& body, int first, int end) {
+  std::vector<Vector3> points;
+  points.reserve((end - first) * body.sides.size() * facets_per_side);
+  for (int ring = first; ring < end; ++ring) {
+    const double s = 1.0 * ring / (facet_rings_per_span * body.spans);
+    for (const Sheet& side : body.sides) {
+      for (int j = 0; j < facets_per_side; ++j)
+        points.push_back(side(s, 1.0 * j / facets_per_side));
     }
-    points_.resize(points_.size() - 2);  // the middles of the ends are inside
-    tree_.insert(triangles_.begin(), triangles_.end());
-    tree_.do_not_accelerate_distance_queries();
-    tree_.build();
+  }
+  return points;
+}
+
+/// The facets of one span of a yarn's body, and of a quarter span beyond each end. It is open
+/// there.
+class Tube {
+ public:
+  /// Only the first call does anything.
+  void build(const Body& body, int span, int spans) {
+    std::call_once(is_built_, [&] {
+      const int rings = facet_rings_per_span * body.spans / spans;
+      const int margin = rings / 4;
+      add_triangles(ring_points(body, span * rings - margin, (span + 1) * rings + margin + 1),
+                    facets_per_side * body.sides.size());
+      tree_.insert(triangles_.begin(), triangles_.end());
+      tree_.do_not_accelerate_distance_queries();
+      tree_.build();
+    });
   }
 
-  const std::vector<Vector3>& surface_points() const { return points_; }
-
-  /// The nearest point of the surface, if `point` is inside. The search starts `along` the body,
-  /// from 0 to 1; from its end, it would take the longer the longer the yarn is.
-  std::optional<Vector3> way_out(const Vector3& point, double along) const {
-    const Kernel::Ray_3 ray(to_cgal(point), Kernel::Vector_3(0.0137, 0.0291, 1));  // off all edges
-    if (tree_.number_of_intersected_primitives(ray) % 2 == 0) return {};
-    const Vector3& start = points_[static_cast<std::size_t>(along * (points_.size() - 1))];
-    return from_cgal(tree_.closest_point(to_cgal(point), to_cgal(start)));
+  /// The nearest point of the surface, if `point` is inside. `across` must miss the open ends.
+  std::optional<Vector3> way_out(const Vector3& point, const Vector3& across) const {
+    const Vector3 off_all_edges(0.00137, 0.00291, 0.00073);
+    const Kernel::Ray_3 ray(to_cgal(point), to_cgal(across + off_all_edges) - CGAL::ORIGIN);
+    std::vector<Tree::Primitive_id> hits;
+    tree_.all_intersected_primitives(ray, std::back_inserter(hits));
+    if (hits.size() % 2 == 0) return {};
+    return from_cgal(tree_.closest_point(to_cgal(point), hits.front()->vertex(0)));
   }
 
   /// The middles of the edges of the facets within `reach` of a point, where they err the most.
@@ -49,68 +64,97 @@ class Solid {
   }
 
  private:
-  std::vector<Vector3> points_;
+  void add_triangles(const std::vector<Vector3>& points, std::size_t around) {
+    const auto add = [&](std::size_t a, std::size_t b, std::size_t c) {
+      const Kernel::Triangle_3 triangle(to_cgal(points[a]), to_cgal(points[b]), to_cgal(points[c]));
+      if (!triangle.is_degenerate()) triangles_.push_back(triangle);
+    };
+    for (std::size_t here = 0; here + around < points.size(); ++here) {
+      const std::size_t next = here - here % around + (here + 1) % around;
+      add(here, next, next + around);
+      add(here, next + around, here + around);
+    }
+  }
+
+  std::once_flag is_built_;
   Triangles triangles_;
   Tree tree_;
 };
 
-/// How far a point of a yarn's facets stands out from the yarn.
-double facet_error(const Locator& locator, int yarn, const Vector3& point) {
-  Neighbourhood near = locator.near(Box(point));
-  for (const Depth& depth : near.depths(point)) {
-    if (near.is_original(depth, yarn)) return std::abs(depth.distance);
+class OverlapCheck {
+ public:
+  OverlapCheck(const Rivals& rivals, const std::vector<Body>& bodies)
+      : rivals_(rivals), bodies_(bodies) {
+    tubes_.reserve(bodies.size());
+    for (const auto& yarn : rivals.yarns()) tubes_.emplace_back(yarn->spans());
   }
-  return 0;
-}
 
-/// Contact is found that well.
-double least_overlap(const Solids& yarns) { return 1e-4 * yarns.pieces[0]->inradius; }
+  /// Contact is found that well.
+  double least_overlap() const { return 1e-4 * rivals_.yarns().front()->inradius; }
 
-double depth_in_others(const Solids& yarns, const std::vector<Solid>& solids, int yarn,
-                       const Vector3& point) {
-  double deepest = 0;
-  Neighbourhood near = yarns.locator->near(Box(point));
-  for (const Depth& depth : near.depths(point)) {
-    if (near.is_original(depth, yarn) || depth.level.gauge > 1.1) continue;
-    const Copy& copy = near.copies()[depth.copy];
-    const Piece& other = near.piece(depth);
-    const double along = (depth.part + 0.5) / copy.parts_per_period;
-    const double periods = std::floor(along);
-    const Vector3 local = point - copy.shift - periods * other.period;
-    const Solid& solid = solids[copy.piece];
-    const std::optional<Vector3> exit = solid.way_out(local, along - periods);
-    if (!exit) continue;
-    // The gauges give the facets' error only roughly, hence the factor.
-    const double inside = (*exit - local).norm();
-    const auto beyond_error_at = [&](const Vector3& place) {
-      return inside - 2 * facet_error(*yarns.locator, copy.piece, place);
-    };
-    double overlap = beyond_error_at(*exit);
-    if (overlap <= std::max(deepest, least_overlap(yarns))) continue;
-    // Beside a crease, the facets may be true at the exit and still bridge the point.
-    for (const Vector3& middle : solid.edge_middles_near(local, 2 * inside)) {
-      overlap = std::min(overlap, beyond_error_at(middle));
+  double deepest_at(const YarnPart& part) {
+    const Body& body = bodies_[part.yarn];
+    const int rings = facet_rings_per_span * body.spans / rivals_.yarns()[part.yarn]->parts();
+    double deepest = 0;
+    for (const Vector3& point : ring_points(body, part.part * rings, (part.part + 1) * rings)) {
+      for (const Rival& rival : rivals_.of(part))
+        deepest = std::max(deepest, depth_in(rival, point));
     }
-    deepest = std::max(deepest, overlap);
+    return deepest;
   }
-  return deepest;
-}
+
+ private:
+  /// How far a point of a yarn's facets stands out from the yarn.
+  double facet_error(int yarn, const Vector3& point) const {
+    Neighbourhood near = rivals_.locator().near(Box(point));
+    for (const Depth& depth : near.depths(point)) {
+      if (near.is_original(depth, yarn)) return std::abs(depth.distance);
+    }
+    return 0;
+  }
+
+  double depth_in(const Rival& rival, const Vector3& point) {
+    const std::optional<int> part = rival.part_at(point);
+    if (!part) return 0;
+    const SweptYarn& yarn = *rival.yarn;
+    const Level level = yarn.level(point - rival.copy.shift, *part);
+    if (level.gauge > 1.1) return 0;
+    const double along = yarn.place_along(point - rival.copy.shift, *part);
+    const double periods = std::floor(along);
+    const int span = static_cast<int>((along - periods) * yarn.spans()) % yarn.spans();
+    const int index = rival.copy.piece;
+    Tube& tube = tubes_[index][span];
+    tube.build(bodies_[index], span, yarn.spans());
+    const Vector3 local = point - rival.copy.shift - periods * yarn.period;
+    const std::optional<Vector3> exit = tube.way_out(local, level.gradient.normalized());
+    if (!exit) return 0;
+    const double inside = (*exit - local).norm();
+    if (inside <= least_overlap()) return 0;
+    // The gauges give the facets' error only roughly, hence the factor.
+    double overlap = inside - 2 * facet_error(index, *exit);
+    if (overlap <= least_overlap()) return 0;
+    // Beside a crease, the facets may be true at the exit and still bridge the point.
+    for (const Vector3& middle : tube.edge_middles_near(local, 2 * inside)) {
+      overlap = std::min(overlap, inside - 2 * facet_error(index, middle));
+      if (overlap <= least_overlap()) return 0;
+    }
+    return overlap;
+  }
+
+  const Rivals& rivals_;
+  const std::vector<Body>& bodies_;
+  std::vector<std::vector<Tube>> tubes_;  ///< By yarn and span, built as they are needed.
+};
 
 }  // namespace
 
-double deepest_overlap(const Solids& yarns) {
-  const int count = static_cast<int>(yarns.bodies.size());
-  std::vector<Solid> solids(count);
-#pragma omp parallel for schedule(dynamic)
-  for (int i = 0; i < count; ++i) solids[i].build(yarns.bodies[i]);
+double deepest_overlap(const Rivals& rivals, const std::vector<Body>& bodies,
+                       const std::vector<YarnPart>& parts) {
+  OverlapCheck check(rivals, bodies);
   double deepest = 0;
-#pragma omp parallel for schedule(dynamic) reduction(max : deepest)
-  for (int i = 0; i < count; ++i) {
-    for (const Vector3& point : solids[i].surface_points()) {
-      deepest = std::max(deepest, depth_in_others(yarns, solids, i, point));
-    }
-  }
-  return deepest > least_overlap(yarns) ? deepest : 0;
+#pragma omp parallel for schedule(dynamic, 4) reduction(max : deepest)
+  for (const YarnPart& part : parts) deepest = std::max(deepest, check.deepest_at(part));
+  return deepest;
 }
 
 }  // namespace heddle

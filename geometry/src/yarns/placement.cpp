@@ -58,10 +58,20 @@ void require_room(const Textile& textile, const std::string& key) {
       fmt::format("the yarns do not fit: they have {:.0f} % of the cell's volume", 100 * share));
 }
 
-std::vector<Remainder> swell_yarns(const Textile& textile, const Yarns& yarns,
-                                   const std::string& key, Shape& shape) {
-  std::vector<Remainder> kept =
-      swell_to_volume(*shape.solids().locator, yarns, stretches_of(yarns), key);
+void check_stitches(const Rivals& rivals, const Likeness& likeness,
+                    const std::vector<int>& stretches, const std::string& key, Shape& shape) {
+  if (!check_centres(rivals, likeness.models, stretches, key)) return;
+  shape.summary.warnings.emplace_back(
+      "a thin yarn runs through the centre of another, and is pinched off there. It keeps its "
+      "volume, but carries too little load through that yarn, whose fibres do not part around it");
+}
+
+std::vector<Remainder> swell_yarns(const Textile& textile, const Rivals& rivals,
+                                   const Likeness& likeness, const std::string& key, Shape& shape) {
+  const Yarns& yarns = rivals.yarns();
+  const std::vector<int> stretches = stretches_of(yarns);
+  check_stitches(rivals, likeness, stretches, key, shape);
+  std::vector<Remainder> kept = swell_to_volume(rivals, likeness, stretches, key);
   for (std::size_t i = 0; i < yarns.size(); ++i) {
     const Yarn& yarn = textile.yarns[i];
     yarns[i]->phase = shape.phase_of(yarn.material, "material");
@@ -74,20 +84,8 @@ std::vector<Remainder> swell_yarns(const Textile& textile, const Yarns& yarns,
   return kept;
 }
 
-void check_stitches(const Yarns& yarns, const std::vector<int>& stretches, const std::string& key,
-                    Shape& shape) {
-  bool any = false;
-  for (int i = 0; i < std::ssize(yarns); ++i) {
-    if (check_centres(*shape.solids().locator, yarns, i, stretches[i], key)) any = true;
-  }
-  if (!any) return;
-  shape.summary.warnings.emplace_back(
-      "a thin yarn runs through the centre of another, and is pinched off there. It keeps its "
-      "volume, but carries too little load through that yarn, whose fibres do not part around it");
-}
-
-void report_overlap(Shape& shape) {
-  shape.summary.overlap = deepest_overlap(shape.solids());
+void report_overlap(const Rivals& rivals, const Likeness& likeness, Shape& shape) {
+  shape.summary.overlap = deepest_overlap(rivals, shape.solids().bodies, likeness.models);
   if (shape.summary.overlap == 0) return;
   shape.summary.warnings.push_back(
       fmt::format("a thin yarn cuts into a thicker one; voxels follow the slit, but the exported "
@@ -110,20 +108,22 @@ Placement place(Textile textile, const std::string& key, Overlaps overlaps) {
   const Yarns& yarns = placed.yarns;
   Solids& solids = shape.solids();
 
+  const auto rivals = std::make_shared<const Rivals>(solids, yarns);
+  const bool keeps_volume = textile.conserved == Conserved::volume;
+  const Likeness likeness =
+      keeps_volume || overlaps == Overlaps::measured ? likeness_of(*rivals) : Likeness();
+  const std::vector<Remainder> kept = keeps_volume
+                                          ? swell_yarns(textile, *rivals, likeness, key, shape)
+                                          : press_tows(textile, *rivals, key, shape);
   const std::vector<int> stretches = stretches_of(yarns);
-  if (textile.conserved == Conserved::volume) check_stitches(yarns, stretches, key, shape);
-  const std::vector<Remainder> kept = textile.conserved == Conserved::volume
-                                          ? swell_yarns(textile, yarns, key, shape)
-                                          : press_tows(textile, yarns, key, shape);
   for (int i = 0; i < std::ssize(yarns); ++i) {
     solids.bodies.push_back({.phase = yarns[i]->phase,
-                             .sides = {pressed_side(solids.locator, yarns[i], i, 0),
-                                       pressed_side(solids.locator, yarns[i], i, 0.5)},
+                             .sides = {pressed_side(rivals, i, 0), pressed_side(rivals, i, 0.5)},
                              .spans = kept[i].is_dented() ? stretches[i] : yarns[i]->spans(),
                              .is_tube = true});
   }
   if (std::ranges::any_of(kept, &Remainder::is_dented)) {
-    if (overlaps == Overlaps::measured) report_overlap(shape);
+    if (overlaps == Overlaps::measured) report_overlap(*rivals, likeness, shape);
     if (textile.clearance == 0 && solids.touch != Touch::pressed) solids.touch = Touch::each_other;
   }
   if (shape.is_void(0) && textile.clearance > 0) {

@@ -47,13 +47,13 @@ std::vector<Value> moved_along(std::vector<Value> values, const Twin& twin, int 
 
 class Press {
  public:
-  Press(const Textile& textile, const Yarns& yarns, const Locator& locator)
-      : textile_(textile), yarns_(yarns), locator_(locator) {
+  Press(const Textile& textile, const Rivals& rivals)
+      : textile_(textile), yarns_(rivals.yarns()), rivals_(rivals) {
+    const Yarns& yarns = rivals.yarns();
     const std::vector<int> stretches = stretches_of(yarns);
     for (int i = 0; i < std::ssize(yarns); ++i) {
       const Yarn& yarn = textile.yarns[i];
-      const Quadrature rule{rings_per_stretch * stretches[i], spokes_per_ring,
-                            may_be_slit(*yarns[i], yarns)};
+      const Quadrature rule{rings_per_stretch * stretches[i], may_be_slit(*yarns[i], yarns)};
       const double filaments = *yarn.count.linear_density / *yarn.count.fibre_density;
       const double packing = filaments * yarn.length() / yarn.volume();
       profiles_.push_back({rule, packing, std::vector<Ring>(rule.rings)});
@@ -81,7 +81,7 @@ class Press {
   void measure() {
 #pragma omp parallel for schedule(dynamic, 4)
     for (const auto& [i, ring] : own_rings_) {
-      profiles_[i].rings[ring] = ring_of(locator_, *yarns_[i], i, ring, profiles_[i].rule);
+      profiles_[i].rings[ring] = ring_of(rivals_, i, ring, profiles_[i].rule);
     }
     for (std::size_t i = 0; i < yarns_.size(); ++i) {
       if (const auto& twin = textile_.yarns[i].twin) {
@@ -143,7 +143,7 @@ class Press {
 
   const Textile& textile_;
   const Yarns& yarns_;
-  const Locator& locator_;
+  const Rivals& rivals_;
   std::vector<Profile> profiles_;
   std::vector<std::pair<int, int>> own_rings_;  ///< Of the yarns that have no twin.
 };
@@ -190,15 +190,14 @@ std::map<GradeKey, int> add_phases(const Textile& textile, const std::vector<Pro
 
 }  // namespace
 
-std::vector<Remainder> press_tows(const Textile& textile, const Yarns& yarns,
+std::vector<Remainder> press_tows(const Textile& textile, const Rivals& rivals,
                                   const std::string& key, Shape& shape) {
-  const Locator& locator = *shape.solids().locator;
-  for (int i = 0; i < std::ssize(yarns); ++i) {
-    if (textile.yarns[i].twin) continue;
-    require(!check_centres(locator, yarns, i, yarns[i]->spans(), key), key,
-            "the yarns do not fit: a thin one runs through a thick one");
-  }
-  const std::vector<Profile> profiles = Press(textile, yarns, locator).press(key);
+  const Yarns& yarns = rivals.yarns();
+  std::vector<int> spans(yarns.size());
+  std::ranges::transform(yarns, spans.begin(), &SweptYarn::spans);
+  require(!check_centres(rivals, parts_without_twin(yarns), spans, key), key,
+          "the yarns do not fit: a thin one runs through a thick one");
+  const std::vector<Profile> profiles = Press(textile, rivals).press(key);
   const std::map<GradeKey, int> phases = add_phases(textile, profiles, shape);
   std::vector<Remainder> kept;
   for (std::size_t i = 0; i < yarns.size(); ++i) {

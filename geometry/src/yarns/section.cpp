@@ -24,20 +24,41 @@ Vector2 diamond_direction(double angle) {
   return {u, (angle < 2 ? 1 : -1) * (1 - std::abs(u))};
 }
 
-Vector2 meet(const std::vector<Vector2>& outline, const Vector2& direction) {
-  double nearest = INFINITY;
-  double farthest = 0;
+/// Where the outline meets `count` rays at equal steps of the diamond angle, stretched by `scale`.
+std::vector<Vector2> corners_of(const std::vector<Vector2>& outline, const Vector2& scale,
+                                int count) {
+  const auto ray = [&](int k) -> Vector2 {
+    return diamond_direction(4.0 * k / count).cwiseProduct(scale);
+  };
+  const auto place_of = [&](const Vector2& point) {
+    return diamond_angle(point.cwiseProduct(scale.reverse())) * count / 4;
+  };
+  std::vector<double> nearest(count, INFINITY);
+  std::vector<double> farthest(count, 0);
   for (std::size_t i = 0; i < outline.size(); ++i) {
-    const Vector2 edge = outline[(i + 1) % outline.size()] - outline[i];
-    const double along = cross(outline[i], direction) / cross(direction, edge);
-    const double reach = cross(outline[i], edge) / cross(direction, edge);
-    if (!(along >= -1e-9 && along <= 1 + 1e-9 && reach > 0)) continue;
-    nearest = std::min(nearest, reach);
-    farthest = std::max(farthest, reach);
+    const Vector2& from = outline[i];
+    const Vector2& to = outline[(i + 1) % outline.size()];
+    // An edge can meet only the rays between its ends, the short way round.
+    const double start = place_of(from);
+    const double end = start + std::remainder(place_of(to) - start, count);
+    if (!std::isfinite(end)) continue;
+    const int last = static_cast<int>(std::ceil(std::max(start, end)));
+    for (int step = static_cast<int>(std::floor(std::min(start, end))); step <= last; ++step) {
+      const int k = (step + count) % count;
+      const double along = cross(from, ray(k)) / cross(ray(k), to - from);
+      const double reach = cross(from, to - from) / cross(ray(k), to - from);
+      if (!(along >= -1e-9 && along <= 1 + 1e-9 && reach > 0)) continue;
+      nearest[k] = std::min(nearest[k], reach);
+      farthest[k] = std::max(farthest[k], reach);
+    }
   }
-  require(nearest <= farthest && farthest < 1.02 * nearest, "",
-          "a section must be visible as a whole from the yarn's centre line");
-  return farthest * direction;
+  std::vector<Vector2> corners(count);
+  for (int k = 0; k < count; ++k) {
+    require(nearest[k] <= farthest[k] && farthest[k] < 1.02 * nearest[k], "",
+            "a section must be visible as a whole from the yarn's centre line");
+    corners[k] = farthest[k] * ray(k);
+  }
+  return corners;
 }
 
 std::vector<Vector2> outline_of(const TowOptions& tow, double width, double height) {
@@ -86,10 +107,7 @@ Vector2 tow_size(const TowOptions& tow, const std::string& prefix) {
 
 Section::Section(const std::vector<Vector2>& outline) : half_size_(Vector2::Zero()) {
   for (const Vector2& point : outline) half_size_ = half_size_.cwiseMax(point.cwiseAbs());
-  std::vector<Vector2> corners(edges);
-  for (int i = 0; i < edges; ++i) {
-    corners[i] = meet(outline, diamond_direction(4.0 * i / edges).cwiseProduct(half_size_));
-  }
+  const std::vector<Vector2> corners = corners_of(outline, half_size_, edges);
   area_ = area_of(corners);
   for (int i = 0; i < edges; ++i) {
     const Vector2 edge = corners[(i + 1) % edges] - corners[i];

@@ -27,16 +27,25 @@ Vector2 SweptYarn::least_half_size() const {
   return least;
 }
 
+std::span<const Station> SweptYarn::stations_of(int part) const {
+  const int first = part * segments_per_part;
+  return stations_.subspan(first, std::min(segments_per_part, segments() - first) + 1);
+}
+
+Box SweptYarn::box_of(int part) const {
+  Box box;
+  for (const Station& station : stations_of(part)) {
+    const Vector2 half = room * station.section->half_size();
+    const Vector3 reach = half.x() * station.up.cross(station.tangent).cwiseAbs() +
+                          half.y() * station.up.cwiseAbs() + Vector3::Constant(0.01 * step_);
+    box.extend(Box(station.centre - reach, station.centre + reach));
+  }
+  return box;
+}
+
 std::vector<Box> SweptYarn::boxes() const {
   std::vector<Box> result(parts());
-  for (int i = 0; i < segments(); ++i) {
-    for (const Station* station : {&stations_[i], &stations_[i + 1]}) {
-      const Vector2 half = room * station->section->half_size();
-      const Vector3 reach = half.x() * station->up.cross(station->tangent).cwiseAbs() +
-                            half.y() * station->up.cwiseAbs() + Vector3::Constant(0.01 * step_);
-      result[i / segments_per_part].extend(Box(station->centre - reach, station->centre + reach));
-    }
-  }
+  for (int part = 0; part < parts(); ++part) result[part] = box_of(part);
   return result;
 }
 
@@ -129,14 +138,26 @@ Matrix3 SweptYarn::axes(const Vector3& point, int part) const {
 }
 
 SweptYarn::Spoke SweptYarn::spoke(double s, double t) const {
+  const double angle = 2 * std::numbers::pi * t;
+  const Vector2 direction(std::cos(angle), std::sin(angle));
+  Spoke one;
+  spokes(s, {&direction, 1}, {&one, 1});
+  return one;
+}
+
+void SweptYarn::spokes(double s, std::span<const Vector2> directions,
+                       std::span<Spoke> spokes) const {
   const double segment = std::floor(s * segments());
   const Frame f = frame(static_cast<int>(segment), s * segments() - segment);
-  const double angle = 2 * std::numbers::pi * t;
-  const Vector2 direction = ((1 - f.blend) * f.first->half_size() + f.blend * f.second->half_size())
-                                .cwiseProduct(Vector2(std::cos(angle), std::sin(angle)));
-  const Vector2 edge = swell_at(s) * direction / f.gradient(direction).dot(direction);
-  return {f.centre,
-          edge.x() * f.side / f.side.squaredNorm() + edge.y() * f.up / f.up.squaredNorm()};
+  const Vector2 half_size = (1 - f.blend) * f.first->half_size() + f.blend * f.second->half_size();
+  const double factor = swell_at(s);
+  const Vector3 side = factor / f.side.squaredNorm() * f.side;
+  const Vector3 up = factor / f.up.squaredNorm() * f.up;
+  for (std::size_t j = 0; j < directions.size(); ++j) {
+    const Vector2 direction = half_size.cwiseProduct(directions[j]);
+    const Vector2 edge = direction / f.gradient(direction).dot(direction);
+    spokes[j] = {f.centre, edge.x() * side + edge.y() * up};
+  }
 }
 
 }  // namespace heddle

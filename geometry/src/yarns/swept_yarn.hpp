@@ -24,6 +24,17 @@ class SweptYarn final : public Piece {
   };
   Spoke spoke(double s, double t) const;
 
+  /// Several of one section. A direction is the cosine and sine of its turn.
+  void spokes(double s, std::span<const Vector2> directions, std::span<Spoke> spokes) const;
+
+  int parts() const { return (segments() + segments_per_part - 1) / segments_per_part; }
+  std::span<const Station> stations_of(int part) const;
+  Box box_of(int part) const;
+
+  /// In periods, of the section that holds the point.
+  double place_along(const Vector3& point, int part) const { return frame_through(point, part).s; }
+
+  const std::optional<Twin>& twin() const { return yarn_.twin; }
   int spans() const { return std::max(1, segments() / stations_per_span); }
   double length() const { return yarn_.length(); }
   double volume() const { return yarn_.volume(); }  ///< Before swelling and contact.
@@ -55,7 +66,6 @@ class SweptYarn final : public Piece {
   };
 
   int segments() const { return static_cast<int>(stations_.size()) - 1; }
-  int parts() const { return (segments() + segments_per_part - 1) / segments_per_part; }
   Frame frame(int segment, double blend) const;
   Frame frame_through(const Vector3& point, int part) const;
 
