@@ -22,6 +22,27 @@ int highest_power(double distance, int order) {
   return static_cast<int>(std::min(2.0 * order + 2, 3 + order / (2 * decay)));
 }
 
+/// Their sums are independent, so the processor need not wait for each addition.
+constexpr int rows_at_once = 4;
+
+/// Adds Σ_n sums[m + n] source[n] to rows[m], for so many rows. Two sums with real factors
+/// vectorize, unlike the product of complex numbers.
+void add_convolution(const Complex* sums, const Complex* source, Eigen::Index count,
+                     Complex* rows) {
+  using Parts = Eigen::Array<double, 2 * rows_at_once, 1>;
+  Parts by_real = Parts::Zero();
+  Parts by_imaginary = Parts::Zero();
+  for (Eigen::Index n = 0; n < count; ++n) {
+    const auto parts = Parts::Map(reinterpret_cast<const double*>(sums + n));
+    by_real += source[n].real() * parts;
+    by_imaginary += source[n].imag() * parts;
+  }
+  for (int m = 0; m < rows_at_once; ++m) {
+    rows[m] +=
+        Complex(by_real[2 * m] - by_imaginary[2 * m + 1], by_real[2 * m + 1] + by_imaginary[2 * m]);
+  }
+}
+
 }  // namespace
 
 Interactions::Interactions(const Discs& discs, int order)
@@ -50,7 +71,7 @@ Interactions::LatticeSums Interactions::lattice_sums(const Discs& discs, int sou
   const double side = 2 * discs.cell.x();
   const Vector2 arm = 2 * nearest_image(discs.centres[target] - discs.centres[source], discs.cell);
   const int powers = highest_power(source == target ? side : arm.norm(), order_);
-  const Eigen::VectorXcd zero = Eigen::VectorXcd::Zero(powers - 1);
+  const Eigen::VectorXcd zero = Eigen::VectorXcd::Zero(powers - 1 + rows_at_once - 1);
   LatticeSums sums{source, target, zero, zero};
   for (int i = -furthest_image; i <= furthest_image; ++i) {
     for (int j = -furthest_image; j <= furthest_image; ++j) {
@@ -87,22 +108,16 @@ Series Interactions::translated(const Series& outgoing,
     after[n - 1] = (n % 2 == 0 ? 1 : -1) / factorial;
   }
   const Series sources = before.asDiagonal() * outgoing;
-  Series incoming = Series::Zero(orders, discs_);
+  Series incoming = Series::Zero(orders + rows_at_once - 1, discs_);
   for (const LatticeSums& pair : pairs_) {
     const Eigen::VectorXcd& sums = pair.*kernel;
-    const Complex* source = &sources(0, pair.source);
-    for (Eigen::Index m = 0; m < std::min(orders, sums.size()); ++m) {
-      // Two sums with real factors vectorize, unlike the product of complex numbers.
-      Complex by_real = 0;
-      Complex by_imaginary = 0;
-      for (Eigen::Index n = 0; n < std::min(orders, sums.size() - m); ++n) {
-        by_real += sums[m + n].real() * source[n];
-        by_imaginary += sums[m + n].imag() * source[n];
-      }
-      incoming(m, pair.target) += by_real + Complex(-by_imaginary.imag(), by_imaginary.real());
+    const Eigen::Index terms = sums.size() - (rows_at_once - 1);
+    for (Eigen::Index m = 0; m < std::min(orders, terms); m += rows_at_once) {
+      add_convolution(&sums[m], &sources(0, pair.source), std::min(orders, terms - m),
+                      &incoming(m, pair.target));
     }
   }
-  return after.asDiagonal() * incoming;
+  return after.asDiagonal() * incoming.topRows(orders);
 }
 
 Series Interactions::antiplane(const Series& multipoles) const {

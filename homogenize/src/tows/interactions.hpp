@@ -28,7 +28,8 @@ class Interactions {
   Series in_plane(const Series& multipoles) const;
 
  private:
-  /// Over the images of the arm d from the source to the target. Row k - 2 holds order k.
+  /// Over the images of the arm d from the source to the target. Row k - 2 holds order k,
+  /// and a few zeros follow.
   struct LatticeSums {
     int source, target;
     Eigen::VectorXcd harmonic;    ///< (k - 1)! Σ d^-k
