@@ -118,6 +118,70 @@ run_large() {
   job "sphere, 256^3" sphere.toml --set cells.sphere.file=sphere-256.raw --set 'cells.sphere.grid=[256, 256, 256]'
 }
 
+# A 2/2 twill of so many ends and picks, as a liftplan.
+draft() {
+  awk -v n="$1" 'BEGIN {
+    printf "[WIF]\nVersion=1.1\n[WEAVING]\nShafts=4\nRising Shed=true\n"
+    printf "[WARP]\nThreads=%d\n[WEFT]\nThreads=%d\n[THREADING]\n", n, n
+    for (i = 1; i <= n; i++) printf "%d=%d\n", i, i % 4 + 1
+    print "[LIFTPLAN]"
+    for (i = 1; i <= n; i++) printf "%d=%d,%d\n", i, i % 4 + 1, (i + 1) % 4 + 1
+  }' >draft.wif
+}
+
+# So many wavy yarns side by side, each with 100 nodes.
+texgen_model() {
+  awk -v n="$1" 'BEGIN {
+    print "<TexGenModel><Textile type=\"CTextile\"><Domain type=\"CDomainPlanes\">"
+    print "<Plane Normal=\"1, 0, 0\" d=\"0\"/><Plane Normal=\"-1, 0, 0\" d=\"-100\"/>"
+    print "<Plane Normal=\"0, 1, 0\" d=\"0\"/><Plane Normal=\"0, -1, 0\" d=\"" (-n) "\"/>"
+    print "<Plane Normal=\"0, 0, 1\" d=\"-0.3\"/><Plane Normal=\"0, 0, -1\" d=\"-0.3\"/></Domain>"
+    for (i = 0; i < n; i++) {
+      print "<Yarn><Interpolation Periodic=\"1\" type=\"CInterpolationCubic\"/>"
+      print "<YarnSection type=\"CYarnSectionConstant\">"
+      print "<Section type=\"CSectionEllipse\" Width=\"0.8\" Height=\"0.2\"/></YarnSection>"
+      print "<Repeat value=\"100, 0, 0\"/><Repeat value=\"0, " n ", 0\"/>"
+      for (k = 0; k <= 100; k++)
+        printf "<MasterNode Position=\"%d, %g, %g\" Tangent=\"0, 0, 0\" Up=\"0, 0, 1\"/>\n",
+          k, i + 0.5, 0.1 * sin(i + (k % 100) ^ 2)
+      print "</Yarn>"
+    }
+    print "</Textile></TexGenModel>"
+  }' >model.tg3
+}
+
+many_materials() {
+  awk -v n="$1" 'BEGIN {
+    for (i = 0; i < n; i++) printf "[materials.m%d]\nlaw = \"isotropic\"\nE = \"%d MPa\"\nnu = 0.3\n", i, 3000 + i
+  }' >materials.toml
+}
+
+tensile_rows() {
+  awk -v n="$1" 'BEGIN {
+    print "Time [s],Strain [%],Stress [MPa]"
+    for (i = 0; i < n; i++) printf "%.5f,%.6f,%.5f\n", 100 * i / n, 5 * i / n, 100 * i / n * (2 - i / n)
+  }' >rows.csv
+  printf '[data.tension]\nfile = "rows.csv"\n' >rows.toml
+}
+
+# `heddle check` reads the job and its files, and builds the geometry.
+tenfold_readers() {
+  local n=$1 threads=$(($1 == 1 ? 600 : 1896)) edge=$(($1 == 1 ? 128 : 276))
+  many_materials $((200 * n))
+  measure "reading a job of $((200 * n)) materials" heddle check materials.toml
+  draft "$threads"
+  measure "reading a draft of $threads x $threads" heddle check "$jobs/plain-weave.toml" \
+    --set "cells.fabric.pattern=$PWD/draft.wif"
+  texgen_model $((4 * n))
+  heddle new texgen >texgen.toml
+  measure "reading a TexGen model of $((4 * n))00 nodes" heddle check texgen.toml --set cells.model.file=model.tg3
+  sphere "$edge"
+  measure "reading an image of $edge^3" heddle check sphere.toml \
+    --set "cells.sphere.file=sphere-$edge.raw" --set "cells.sphere.grid=[$edge, $edge, $edge]"
+  tensile_rows "${n}00000"
+  measure "reading ${n}00000 measured rows" heddle check rows.toml
+}
+
 run_tenfold() {
   local n weave=("$jobs/plain-weave.toml" --set)
   heddle new test >test.toml
@@ -125,6 +189,10 @@ run_tenfold() {
     job "plain weave, $n layers" "${weave[@]}" cells.fabric.layers=$n --set "cells.fabric.grid=[64, 64, $((32 * n))]"
     job "plain weave, ${n}0 sweep points" "${weave[@]}" "sweep.materials.epoxy.E={ from = 3000, to = 4000, points = ${n}0 }"
     job "rayon, ${n}00 cycles" test.toml --set "tests.cycles.steps=[{ strain = 0.01, period = 2, cycles = ${n}00 }]"
+    job "plain weave, conformal, $n layers" "${weave[@]}" cells.fabric.layers=$n --set cells.fabric.mesh=conformal \
+      --set cells.fabric.element_size=0.25
+    show '\(.cells.fabric.meshes[0].unknowns) unknowns'
+    tenfold_readers $n
   done
 }
 
