@@ -63,7 +63,8 @@ TEST(Cancelling, EndsGmsh) {
 }
 
 TEST(Cancelling, EndsAFactorizationAndTheNextJobRuns) {
-  const Job job = starter("fibre-array", {"cells.ply.element_size=0.35 um"});
+  const Job job =
+      starter("fibre-array", {"cells.ply.element_size=0.35 um", "cells.ply.layout=unstructured"});
   expect_prompt_end(job, 0, [] { return has_worked("heddle-cholmod", 1.5); });
   EXPECT_FALSE(has_worked("heddle-cholmod", 0));
   EXPECT_EQ(run_job(fine_fibre_array()).cells.size(), 1);

@@ -19,7 +19,7 @@ Exit run_with_gmsh(const std::string& script) {
   return folder.shell(R"sh(program=$(command -v heddle)
 cp "$program" . && cp -r "${program%/*}"/heddle-*/ . && rm heddle-*/heddle-gmsh
 [[ $(wc -w < script) == 1 ]] || install script "$(echo heddle-*/)heddle-gmsh"
-./heddle run job.toml --quiet)sh");
+./heddle run job.toml --quiet --set cells.ply.layout=unstructured)sh");
 }
 
 TEST(Helper, ThatIsMissingIsNamed) {

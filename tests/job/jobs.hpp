@@ -19,7 +19,10 @@ inline Job starter(const std::string& kind, const Settings& settings = {},
 }
 
 /// It needs both helpers: Gmsh for its section, and CHOLMOD for over 10,000 unknowns.
-inline Job fine_fibre_array() { return starter("fibre-array", {"cells.ply.element_size=1.25 um"}); }
+inline Job fine_fibre_array() {
+  return starter("fibre-array",
+                 {"cells.ply.element_size=1.25 um", "cells.ply.layout=unstructured"});
+}
 
 inline Job coarse_weave() { return starter("weave", {"cells.fabric.grid=[24, 24, 8]"}); }
 

@@ -54,7 +54,7 @@ TEST(ConformalMesh, FillsAWeavePeriodically) {
 }
 
 TEST(ConformalMesh, MatchesWhereFibresCrossEdgesAndCorners) {
-  for (const Packing packing : {Packing::hexagonal, Packing::random}) {
+  for (const Packing packing : {Packing::square, Packing::hexagonal, Packing::random}) {
     const Mesh mesh = conformal(fibre_array({"glass", "epoxy", 0.6, packing}));
     EXPECT_EQ(mesh.type, ElementType::hex20);
     expect_periodic(mesh);

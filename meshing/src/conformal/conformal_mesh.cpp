@@ -6,6 +6,8 @@
 
 #include "conformal/columns.hpp"
 #include "conformal/disc.hpp"
+#include "conformal/layers.hpp"
+#include "conformal/regular_array.hpp"
 #include "conformal/skeleton.hpp"
 #include "core/helper.hpp"
 #include "core/linear_algebra.hpp"
@@ -150,6 +152,14 @@ std::vector<Quad> unstructured_quads(const Shape& shape, double size, const Cont
   return quads;
 }
 
+std::vector<Quad> section_quads(const Shape& shape, SectionLayout layout, double size,
+                                const Context& context) {
+  if (std::holds_alternative<Layers>(shape.features)) return layer_quads(shape, size);
+  if (layout == SectionLayout::unstructured) return unstructured_quads(shape, size, context);
+  if (std::holds_alternative<Fibres>(shape.features)) return regular_array_quads(shape, size);
+  return disc_quads(shape, layout, size);
+}
+
 /// One layer, screwed along x. It is so thin that its quadratic edges follow the helices.
 std::vector<Brick> slice_of(const Shape& shape, SectionLayout layout, const Context& context,
                             Mesh& mesh) {
@@ -158,9 +168,7 @@ std::vector<Brick> slice_of(const Shape& shape, SectionLayout layout, const Cont
   mesh.lattice(0, 0) = length;
   mesh.turn = screw * length;
   std::vector<Brick> bricks;
-  for (const Quad& quad : layout == SectionLayout::unstructured
-                              ? unstructured_quads(shape, mesh.element_size, context)
-                              : disc_quads(shape, layout, mesh.element_size)) {
+  for (const Quad& quad : section_quads(shape, layout, mesh.element_size, context)) {
     Brick& brick = bricks.emplace_back(Brick{.piece = quad.piece});
     for (int n = 0; n < 20; ++n) {
       const auto [place, height] = hex20_node(n);
@@ -230,6 +238,8 @@ Mesh mesh_at_size(const Shape& shape, const MeshPlan& plan, double size, const C
             .materials = shape.materials};
   std::vector<int> pieces;
   if (shape.has_one_section()) {
+    if (plan.layout == SectionLayout::polar && std::holds_alternative<Fibres>(shape.features))
+      mesh.element_size = size_in_regular_array(shape, size);
     fill_with_hexahedra(slice_of(shape, plan.layout, context, mesh), mesh, pieces);
   } else if (plan.layout == SectionLayout::polar) {
     fill_with_hexahedra(cord_layer_bricks(shape, size), mesh, pieces);

@@ -3,6 +3,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "conformal/patch.hpp"
 #include "heddle/core/error.hpp"
 
 namespace heddle {
@@ -37,27 +38,6 @@ std::vector<double> stops(double count, double crowding) {
 
 std::vector<double> rings_of_cord(double fineness) {
   return stops(std::max(rings_in_cord * fineness, 3.0), toward_rim);
-}
-
-constexpr std::array<std::array<double, 2>, 8> quad_places{
-    {{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0.5, 0}, {1, 0.5}, {0.5, 1}, {0, 0.5}}};
-
-template <class Map>
-void add_patch(const std::vector<double>& u, const std::vector<double>& v, const Map& map,
-               int piece, std::vector<Quad>& quads) {
-  for (std::size_t i = 0; i + 1 < u.size(); ++i) {
-    for (std::size_t j = 0; j + 1 < v.size(); ++j) {
-      Quad& quad = quads.emplace_back(Quad{.piece = piece});
-      for (int n = 0; n < 8; ++n) {
-        quad.nodes[n] = map(std::lerp(u[i], u[i + 1], quad_places[n][0]),
-                            std::lerp(v[j], v[j + 1], quad_places[n][1]));
-      }
-    }
-  }
-}
-
-Vector3 polar(double radius, double bearing) {
-  return {0, radius * std::cos(bearing), radius * std::sin(bearing)};
 }
 
 /// At a place that counts its entries.

@@ -37,8 +37,9 @@ Route choose_route(const Shape& shape, const MeshOptions& options, Route quickes
   return options.route;
 }
 
-/// A disc on its own, or twisted sectors in a layer.
+/// A regular array of fibres, a disc on its own, or twisted sectors in a layer.
 bool has_polar_mesh(const Shape& shape) {
+  if (std::holds_alternative<Fibres>(shape.features)) return !shape.makeup.is_random;
   const auto* cord = std::get_if<Plies>(&shape.features);
   if (cord == nullptr || cord->section == Plies::Section::round) return false;
   return shape.model == Model::beam || !shape.has_one_section();
@@ -61,7 +62,10 @@ SectionLayout choose_layout(const Shape& shape, Route route, std::optional<Secti
   if (!wanted) return can_be_polar ? SectionLayout::polar : SectionLayout::unstructured;
   require(route == Route::conformal && (can_be_polar || wanted == SectionLayout::unstructured),
           "layout",
-          "applies only to the conformal mesh of a yarn, a compact cord or a layer of those cords");
+          "applies only to the conformal mesh of a yarn, a compact cord, a layer of those cords or "
+          "a regular array of fibres");
+  require(wanted != SectionLayout::orthogonal || std::holds_alternative<Plies>(shape.features),
+          "layout", "an orthogonal mesh is only for a yarn");
   require(wanted != SectionLayout::orthogonal || shape.solids().pieces.size() == 1, "layout",
           "an orthogonal mesh cannot follow a cord's plies");
   return *wanted;
@@ -92,6 +96,10 @@ MeshPlan plan_mesh(const Shape& shape, const MeshOptions& options) {
   plan.layout = choose_layout(shape, plan.route, options.layout);
   if (plan.layout == SectionLayout::columns && !options.element_size)
     plan.element_size = coarsest_columns(shape);
+  const bool is_regular_array = plan.route == Route::conformal &&
+                                plan.layout == SectionLayout::polar &&
+                                std::holds_alternative<Fibres>(shape.features);
+  if (is_regular_array && !options.element_size) plan.element_size = coarsest_regular_array(shape);
   check_model(shape, plan.model);
   require(!options.grid || !options.element_size, "grid", "give either grid or element_size");
   require(std::ranges::min(plan.grid) >= 1, "grid", "must be at least 1 each way");

@@ -107,6 +107,11 @@ double coarsest_columns(const Shape& shape) {
   return std::min(shape.textile->flat->warp_width, shape.textile->flat->weft_width) / 2;
 }
 
+double coarsest_regular_array(const Shape& shape) {
+  constexpr double element_per_diameter = 0.4;
+  return element_per_diameter * std::get<Fibres>(shape.features).diameter;
+}
+
 std::string why_not_conformal(const Shape& shape) {
   if (suits_columns(shape)) return "";
   if (shape.image() != nullptr) return "an image has no surfaces";

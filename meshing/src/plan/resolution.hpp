@@ -22,6 +22,9 @@ std::string why_not_conformal(const Shape& shape);
 bool suits_columns(const Shape& shape);
 double coarsest_columns(const Shape& shape);
 
+/// The element size of the coarsest rings and spokes in a regular array of fibres.
+double coarsest_regular_array(const Shape& shape);
+
 /// Of a yarn's height: what that mesh leaves of the matrix between yarns that touch. A bond at a
 /// point would be singular, and the stiffness would jump about from mesh to mesh.
 inline constexpr double thinnest_film = 0.01;
