@@ -1,1 +1,1 @@
-heddle_tests(homogenize heddle::homogenize)
+heddle_tests(homogenize heddle::homogenize OpenMP::OpenMP_CXX)

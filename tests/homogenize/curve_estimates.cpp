@@ -1,6 +1,8 @@
 // The mesh error that a curve states, beside a far finer mesh. docs/validation.md has the outcome.
 #include <gtest/gtest.h>
 
+#include <atomic>
+
 #include "accuracy/curve_distance.hpp"
 #include "heddle/geometry/composite.hpp"
 #include "heddle/geometry/weave.hpp"
@@ -116,6 +118,41 @@ TEST(CurveEstimate, RefinesToItsTolerance) {
   const ConvergedTest fine = converged_test(cell, materials, {}, test, {tolerance, false});
   EXPECT_LE(fine.curve.error_estimate.value(), tolerance);
   EXPECT_GT(fine.unknowns, rough.unknowns);
+}
+
+/// Linear, but it refuses all strain on the first meshes. A mesh starts from the unloaded state.
+class RefusingLaw final : public Law {
+ public:
+  explicit RefusingLaw(int meshes) : meshes_(meshes) {}
+  Kinematics kinematics() const override { return Kinematics::small_strain; }
+  bool update(const Increment& increment, std::span<const double> /*before*/,
+              std::span<double> /*after*/, Response& response) const override {
+    response = {increment.strain, Matrix6::Identity()};
+    if (increment.strain.isZero(0)) {
+      if (has_refused_.exchange(false)) --meshes_;
+      return true;
+    }
+    if (meshes_ > 0) has_refused_ = true;
+    return meshes_ <= 0;
+  }
+
+ private:
+  mutable std::atomic<int> meshes_;
+  mutable std::atomic<bool> has_refused_ = false;
+};
+
+TEST(CurveEstimate, TriesOneFinerMeshIfTheCoarsestStops) {
+  const auto curve_after_refusals = [](int meshes) {
+    const Material material{std::make_shared<RefusingLaw>(meshes)};
+    return converged_test(fibre_array({"a", "b", 0.4}), {{"a", material}, {"b", material}},
+                          {.route = Route::conformal},
+                          {.path = LoadPath::confined, .steps = {{.value = 0.01}}}, {0.1, false})
+        .curve;
+  };
+  const Curve finished = curve_after_refusals(1);
+  ASSERT_EQ(finished.stopped, "");
+  EXPECT_NEAR(finished.columns.at("stress").back(), 0.01, 1e-6);
+  EXPECT_NE(curve_after_refusals(2).stopped, "");
 }
 
 }  // namespace

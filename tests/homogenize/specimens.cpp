@@ -179,6 +179,78 @@ TEST(Bending, IsRefusedWhereItWouldBeWrong) {
   EXPECT_THROW(specimen.solve({.values = MacroVector::Unit(k_about_y)}, 1, 0), InputError);
 }
 
+TEST(Trend, IsExactOnAParabolaAndStartsAnewAtAKink) {
+  const auto at = [](double t) -> Eigen::VectorXd {
+    return Vector3(t * t, 1 - t, 3 * t - 2 * t * t);
+  };
+  Trend trend;
+  trend.add(at(0), 0);
+  trend.add(at(1), 0);
+  trend.add(at(3), 2);
+  Eigen::VectorXd next;
+  trend.predict(0.25, next);
+  EXPECT_LT((next - at(3.5)).norm(), 1e-6);
+  trend.add(at(3) + Vector3::Ones(), 0);
+  trend.predict(2, next);
+  EXPECT_LT((next - at(3) - 3 * Vector3::Ones()).norm(), 1e-12);
+}
+
+/// Its products hold all nominal stresses, and its preconditioner holds all macroscopic strains.
+LinearSystem system_of(const Continuum& continuum) {
+  static const MacroMatrix unturned = MacroMatrix::Identity();
+  static const Context context;
+  const auto rows = [](const MacroVector&, const MacroVector& stress) { return stress; };
+  return {continuum, unturned, context, rows, MacroMatrix::Zero()};
+}
+
+TEST(VoxelTangent, MatchesDifferencesInEveryFormat) {
+  const MacroKinematics kinematics = MacroKinematics::solid(true);
+  // Whole layers have no composite voxels. Neither grid's voxels are cubes.
+  const std::vector<std::pair<Geometry, Grid>> cells{
+      {laminate({{"a", 0.5, 30 * degree}, {"b", 0.5}}), {3, 2, 4}},
+      {fibre_array({"a", "b", 0.4}), {1, 6, 7}}};
+  for (const auto& [cell, grid] : cells) {
+    for (const Material& matrix : {neo_hooke(500, 2000), built_in_material("pc-gf20")}) {
+      const Materials materials{{"a", stock().at("tow")}, {"b", matrix}};
+      const auto continuum = continuum_of(cell, materials, {.grid = grid}, kinematics);
+      Equilibrium specimen(*continuum, {kinematics, true});
+      Eigen::VectorXd change = system_of(*continuum).precondition(continuum->random_load());
+      change *= 0.01 / change.cwiseAbs().maxCoeff();
+      macro_part(change).head<gradient_components>().setLinSpaced(-0.01, 0.02);
+      const auto forces_at = [&](double share) {
+        const Eigen::VectorXd unknowns = share * change;
+        Eigen::VectorXd forces;
+        EXPECT_TRUE(continuum->evaluate(unknowns, macro_part(unknowns), 1, forces));
+        return forces;
+      };
+      for (const bool single : {true, false}) {
+        const Eigen::VectorXd expected = (forces_at(1.0001) - forces_at(0.9999)) / 0.0002;
+        forces_at(1);
+        const Eigen::VectorXd error = system_of(*continuum).times(change) - expected;
+        const Eigen::Index n = continuum->fluctuations();
+        EXPECT_LT(error.head(n).norm(), 1e-4 * expected.head(n).norm());
+        EXPECT_LT(macro_part(error).norm(), 1e-4 * macro_part(expected).norm());
+        EXPECT_EQ(continuum->raise_precision(), single);
+      }
+    }
+  }
+}
+
+TEST(RoundedFactor, InvertsTheStiffnessToSeveralDigits) {
+  const Materials materials{{"a", neo_hooke(50, 100)}, {"b", neo_hooke(2, 10)}};
+  const MacroKinematics kinematics = MacroKinematics::solid(true);
+  const auto continuum =
+      continuum_of(fibre_array({"a", "b", 0.4}), materials,
+                   {.route = Route::conformal, .element_size = 0.0006}, kinematics);
+  const Eigen::Index n = continuum->fluctuations();
+  ASSERT_GT(n, 3000);  // so that a helper holds the factor
+  const Equilibrium specimen(*continuum, {kinematics});
+  const LinearSystem system = system_of(*continuum);
+  const Eigen::VectorXd force = continuum->random_load();
+  const Eigen::VectorXd error = system.times(system.precondition(force)) - force;
+  EXPECT_LT(error.head(n).norm(), 1e-4 * force.head(n).norm());
+}
+
 TEST(Cell, IsCancelledWithinALinearSolve) {
   const Materials materials{{"a", neo_hooke(500, 1000)}, {"b", neo_hooke(2, 10)}};
   const MacroKinematics kinematics = MacroKinematics::solid(true);

@@ -237,15 +237,15 @@ TEST(Tangents, OfARelaxedCellAreItsLinearStiffnessAndLeaveTheCurveAlone) {
 
 TEST(Krylov, SaysWhetherItConverged) {
   const auto problem_of = [](const Eigen::MatrixXd& matrix) {
-    return LinearProblem{
-        [matrix](const Eigen::VectorXd& x) { return (matrix * x).eval(); },
-        [](const Eigen::VectorXd& force) { return force; },
+    return LinearProblem<double>{
+        [matrix](const Eigen::VectorXd& x, Eigen::VectorXd& image) { image = matrix * x; },
+        [](const Eigen::VectorXd& force, Eigen::VectorXd& image) { image = force; },
         [](const Eigen::VectorXd& a, const Eigen::VectorXd& b) { return a.dot(b); }};
   };
   const Eigen::VectorXd force = Vector3::Ones();
-  const LinearProblem definite = problem_of(Vector3(1, 2, 3).asDiagonal());
-  const LinearProblem indefinite = problem_of(Vector3(1, 2, -1).asDiagonal());
-  const LinearProblem singular = problem_of(Vector3(1, 1, 0).asDiagonal());
+  const LinearProblem<double> definite = problem_of(Vector3(1, 2, 3).asDiagonal());
+  const LinearProblem<double> indefinite = problem_of(Vector3(1, 2, -1).asDiagonal());
+  const LinearProblem<double> singular = problem_of(Vector3(1, 1, 0).asDiagonal());
   EXPECT_TRUE(conjugate_gradients(definite, force, 1e-9).converged());
   EXPECT_EQ(conjugate_gradients(indefinite, force, 1e-9).status, KrylovStatus::indefinite);
   EXPECT_TRUE(bicgstab(indefinite, force, 1e-9).converged());

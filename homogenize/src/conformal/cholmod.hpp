@@ -7,6 +7,7 @@
 #include <complex>
 #include <span>
 
+#include "conformal/rounded_factor.hpp"
 #include "conformal/sparse_solver.hpp"
 
 extern "C" void openblas_set_num_threads(int count);
@@ -20,6 +21,7 @@ enum class CholmodStep {
   order_complex,  ///< The same.
   factorize,      ///< threads, values -> whether it is positive definite
   solve,          ///< forces, column by column -> displacements
+  round_factor,   ///< -> the arrays of Supernodes, for a real matrix
   release,
 };
 
@@ -68,6 +70,19 @@ class Cholmod {
     omp_set_max_active_levels(levels);
     if (common_.status < CHOLMOD_OK) throw std::bad_alloc();
     return factor_->minor == factor_->n;
+  }
+
+  /// Only for a real matrix.
+  Supernodes rounded_factor() const {
+    const auto copy = [](const void* array, std::size_t size) {
+      const auto* first = static_cast<const std::int64_t*>(array);
+      return std::vector(first, first + size);
+    };
+    const cholmod_factor& f = *factor_;
+    const auto* values = static_cast<const double*>(f.x);
+    return {copy(f.Perm, f.n),        copy(f.super, f.nsuper + 1),
+            copy(f.pi, f.nsuper + 1), copy(f.px, f.nsuper + 1),
+            copy(f.s, f.ssize),       std::vector<float>(values, values + f.xsize)};
   }
 
   /// Replaces forces by displacements, column by column.

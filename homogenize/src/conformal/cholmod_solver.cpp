@@ -1,4 +1,5 @@
 #include <mutex>
+#include <optional>
 
 #include "conformal/cholmod.hpp"
 #include "core/helper.hpp"
@@ -71,7 +72,8 @@ class CholmodHelper : public Helper {
   }
 };
 
-/// The factor stays in the helper; only vectors travel for each solve.
+/// The factor stays in the helper, and only vectors travel for each solve. A preconditioner, which
+/// is applied hundreds of times, gets a copy.
 template <class Scalar>
 class CholmodInHelper final : public SparseSolver<Scalar> {
  public:
@@ -90,6 +92,7 @@ class CholmodInHelper final : public SparseSolver<Scalar> {
   bool factorize() override {
     const CholmodStep step = CholmodStep::factorize;
     const int threads = matrix_.size > most_unknowns_on_one_thread ? omp_get_max_threads() : 1;
+    rounded_.reset();
     bool is_definite = false;
     call_or_cancel(std::tie(step, threads, matrix_.values), std::tie(is_definite));
     return is_definite;
@@ -101,6 +104,21 @@ class CholmodInHelper final : public SparseSolver<Scalar> {
     std::span<Scalar> entries = entries_of(displacements);
     helper_.call(std::tuple(CholmodStep::solve, entries_of(forces)), std::tie(entries), {});
     return displacements;
+  }
+
+  Eigen::MatrixX<Scalar> precondition(const Eigen::MatrixX<Scalar>& force) const override {
+    if constexpr (std::is_same_v<Scalar, double>) {
+      if (!rounded_) {
+        Supernodes factor;
+        helper_.call(std::tuple(CholmodStep::round_factor), factor.arrays(), {});
+        rounded_.emplace(std::move(factor));
+      }
+      Eigen::MatrixXd displacement = force;
+      rounded_->solve(entries_of(displacement));
+      return displacement;
+    } else {
+      return solve(force);
+    }
   }
 
  private:
@@ -118,6 +136,7 @@ class CholmodInHelper final : public SparseSolver<Scalar> {
   const SparseColumns<Scalar>& matrix_;
   Context context_;
   mutable CholmodHelper helper_;
+  mutable std::optional<RoundedFactor> rounded_;  ///< Fetched when it is first needed.
   double bytes_ = 0;
 };
 

@@ -32,6 +32,7 @@ class PeriodicSystem {
   /// Holds the rigid motions. False if the matrix is not positive definite.
   bool factorize();
   Matrix solve(const Matrix& forces) const { return solver_->solve(forces); }
+  Matrix precondition(const Matrix& force) const { return solver_->precondition(force); }
 
  private:
   void number_unknowns();

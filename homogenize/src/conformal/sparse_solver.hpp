@@ -31,6 +31,10 @@ class SparseSolver {
   virtual bool factorize() = 0;
   /// Whole vectors, alike on every rank.
   virtual Eigen::MatrixX<Scalar> solve(const Eigen::MatrixX<Scalar>& forces) const = 0;
+  /// The same for one force, but it may trade digits for speed.
+  virtual Eigen::MatrixX<Scalar> precondition(const Eigen::MatrixX<Scalar>& force) const {
+    return solve(force);
+  }
 };
 
 /// Needs the lower triangle. It only orders the unknowns, so bytes() comes before they are used.

@@ -12,7 +12,8 @@ namespace heddle {
 namespace {
 
 using Eigen::VectorXd;
-using Nodes = Eigen::Matrix<double, 3, Eigen::Dynamic, 0, 3, 20>;
+constexpr int most_nodes = 20;
+using Nodes = Eigen::Matrix<double, 3, Eigen::Dynamic, 0, 3, most_nodes>;
 
 /// In an element of either type.
 constexpr int points_per_element = 8;
@@ -26,6 +27,37 @@ struct IntegrationPoint {
   Vector9 cofactor;  ///< dJ/dF, where the element takes the mean dilatation.
 };
 
+/// The sum over the nodes of each one's displacement times its shape function's gradient.
+Matrix3 gradient_at(const MappedPoint& point, const Nodes& displacements) {
+  std::array<double, 9> sum{};  // term by term, since vectors of three stall the processor
+  for (int node = 0; node < displacements.cols(); ++node) {
+#pragma GCC unroll 9
+    for (int t = 0; t < 9; ++t) sum[t] += displacements(t % 3, node) * point.gradients(t / 3, node);
+  }
+  return Matrix3(sum.data());
+}
+
+/// The adjoint of gradient_at().
+void add_nodal_forces(const MappedPoint& point, const Matrix3& stress, Nodes& forces) {
+  const double* gradient = point.gradients.data();
+  for (int node = 0; node < forces.cols(); ++node, gradient += 3) {
+    const double x = gradient[0];
+    const double y = gradient[1];
+    const double z = gradient[2];
+#pragma GCC unroll 3
+    for (int c = 0; c < 3; ++c)
+      forces(c, node) += stress(c, 0) * x + stress(c, 1) * y + stress(c, 2) * z;
+  }
+}
+
+/// Column by column, as it lies in memory.
+Vector9 tangent_times(const Matrix9& tangent, const Matrix3& gradient) {
+  Vector9 sum = gradient(0) * tangent.col(0);
+#pragma GCC unroll 8
+  for (int t = 1; t < 9; ++t) sum += gradient(t) * tangent.col(t);
+  return sum;
+}
+
 /// The second derivative of J = det F by F.
 Matrix9 determinant_hessian(const Matrix3& f) {
   const Matrix3 g = f.inverse().transpose();
@@ -34,7 +66,7 @@ Matrix9 determinant_hessian(const Matrix3& f) {
   });
 }
 
-class ConformalContinuum final : public Continuum {
+class ConformalContinuum final : public Continuum, public Tangent<double> {
  public:
   ConformalContinuum(Mesh mesh, const Laws& laws, const MacroKinematics& kinematics,
                      double memory_limit, const Context& context)
@@ -66,8 +98,11 @@ class ConformalContinuum final : public Continuum {
   Preconditioner preconditioner() const override { return Preconditioner::factorization; }
   const Condensation& condensation() const override { return condensation_; }
 
-  bool evaluate(const VectorXd& unknowns, double dt, VectorXd& forces) override {
-    twist_ = turns_ ? macro_part(unknowns)[k_twist] / kinematics().length() : 0;
+  AnyTangent tangent() const override { return this; }
+
+  bool evaluate(const VectorXd& unknowns, const MacroVector& strain, double dt,
+                VectorXd& forces) override {
+    twist_ = turns_ ? strain[k_twist] / kinematics().length() : 0;
     bool sound = true;
     bool symmetric = true;
 #pragma omp parallel for schedule(dynamic, 8) reduction(&& : sound, symmetric)
@@ -78,11 +113,10 @@ class ConformalContinuum final : public Continuum {
         IntegrationPoint& point = integration_points_[point_of(element, i)];
         point.position = point.map.position;
         if (turns_) point.position += u * reference_.points[i].values;
-        gradients[i] = u.lazyProduct(point.map.gradients.transpose()) +
-                       kinematics().gradient(macro_part(unknowns), point.position);
+        gradients[i] = gradient_at(point.map, u) + kinematics().gradient(strain, point.position);
         if (sound)
           sound = trial_points().respond(point_of(element, i), gradients[i], dt, point.response);
-        symmetric = symmetric && sound && is_symmetric(point.response.tangent);
+        symmetric = symmetric && sound && point.response.symmetric;
       }
       if (sound && excess_bulk_[mesh_.phases[element]] > 0)
         take_mean_dilatation(element, gradients);
@@ -90,7 +124,8 @@ class ConformalContinuum final : public Continuum {
     symmetric_ = !team().any(!symmetric);
     sound = !team().any(!sound);
     if (sound) {
-      forces = assemble([&](int element, Nodes& nodal, MacroVector& macro) {
+      forces.resize(unknowns.size());
+      macro_part(forces) = assemble(forces, [&](int element, Nodes& nodal, MacroVector& macro) {
         for (int i = 0; i < points_per_element; ++i)
           add_work(element, i, integration_points_[point_of(element, i)].response.stress, nodal,
                    macro);
@@ -99,17 +134,17 @@ class ConformalContinuum final : public Continuum {
     return sound;
   }
 
-  VectorXd tangent_times(const VectorXd& change) const override {
-    const MacroVector macro_change = macro_part(change);
-    return assemble([&](int element, Nodes& nodal, MacroVector& macro) {
+  MacroVector times(const VectorXd& change, const MacroVector& strain,
+                    VectorXd& forces) const override {
+    return assemble(forces, [&](int element, Nodes& nodal, MacroVector& macro) {
       const Nodes du = nodes_of(element, change);
       const double bulk = excess_bulk_[mesh_.phases[element]];
       std::array<Vector9, points_per_element> stresses;
       double volume_change = 0;
       for (int i = 0; i < points_per_element; ++i) {
         const IntegrationPoint& point = integration_points_[point_of(element, i)];
-        Matrix3 gradient = du.lazyProduct(point.map.gradients.transpose()) +
-                           kinematics().gradient(macro_change, point.position);
+        Matrix3 gradient =
+            gradient_at(point.map, du) + kinematics().gradient(strain, point.position);
         if (turns_) {
           const VectorXd& values = reference_.points[i].values;
           const Vector3 swing = Vector3::UnitX().cross(du * values);
@@ -117,10 +152,11 @@ class ConformalContinuum final : public Continuum {
               point.map.volume / kinematics().length() * point.response.stress.head<3>();
           gradient.col(0) += twist_ * swing;
           macro[k_twist] += swing.dot(pull);
-          nodal += macro_change[k_twist] * pull.cross(Vector3::UnitX()) * values.transpose();
+          nodal += strain[k_twist] * pull.cross(Vector3::UnitX()) * values.transpose();
         }
-        stresses[i] = point.response.tangent.lazyProduct(Vector9(gradient.data()));
-        if (bulk > 0) volume_change += point.map.volume * point.cofactor.dot(gradient.reshaped());
+        stresses[i] = tangent_times(point.response.tangent, gradient);
+        if (bulk > 0)
+          volume_change += point.map.volume * point.cofactor.dot(Vector9(gradient.data()));
       }
       for (int i = 0; i < points_per_element; ++i) {
         if (bulk > 0)
@@ -141,14 +177,16 @@ class ConformalContinuum final : public Continuum {
   }
 
   VectorXd random_load() const override {
-    return assemble([&](int element, Nodes& nodal, MacroVector& macro) {
+    VectorXd forces(fluctuations() + macro_components);
+    macro_part(forces) = assemble(forces, [&](int element, Nodes& nodal, MacroVector& macro) {
       for (int i = 0; i < points_per_element; ++i) {
         const int point = point_of(element, i);
         const Matrix3 stress =
             points().deformation(point) * random_stress(integration_points_[point].map.position);
-        add_work(element, i, stress.reshaped(), nodal, macro);
+        add_work(element, i, Vector9(stress.data()), nodal, macro);
       }
     });
+    return forces;
   }
 
   /// An indefinite matrix is stiffened, to serve as a preconditioner. An unsymmetric tangent may be
@@ -164,13 +202,14 @@ class ConformalContinuum final : public Continuum {
     return definite || !symmetric_;
   }
 
-  VectorXd precondition(const Eigen::Ref<const VectorXd>& force) const override {
+  void precondition(const VectorXd& force, VectorXd& displacement) const override {
+    const auto nodal = force.head(fluctuations());
     // Each linear solve starts with the residual that was just measured.
-    if (last_force_.size() != force.size() || last_force_ != force) {
-      last_force_ = force;
-      last_displacement_ = system_.solve(force);
+    if (last_force_.size() != nodal.size() || last_force_ != nodal) {
+      last_force_ = nodal;
+      last_displacement_ = system_.precondition(nodal);
     }
-    return last_displacement_;
+    displacement.head(fluctuations()) = last_displacement_;
   }
 
   std::optional<std::string> fields() const override {
@@ -179,7 +218,7 @@ class ConformalContinuum final : public Continuum {
 
  private:
   Nodes nodes_of(int element, const VectorXd& all) const {
-    return system_.gather(element, all).reshaped(3, reference_.nodes);
+    return Nodes::Map(system_.gather(element, all).data(), 3, reference_.nodes);
   }
 
   double volume_of(int element) const {
@@ -214,8 +253,8 @@ class ConformalContinuum final : public Continuum {
 
   void add_work(int element, int i, const Vector9& stress, Nodes& nodal, MacroVector& macro) const {
     const IntegrationPoint& point = integration_points_[point_of(element, i)];
-    const Matrix3 weighted = point.map.volume * stress.reshaped(3, 3);
-    nodal += weighted.lazyProduct(point.map.gradients);
+    const Matrix3 weighted = point.map.volume * Matrix3::Map(stress.data());
+    add_nodal_forces(point.map, weighted, nodal);
     if (twist_ != 0)
       nodal += twist_ * weighted.col(0).cross(Vector3::UnitX()) *
                reference_.points[i].values.transpose();
@@ -223,49 +262,74 @@ class ConformalContinuum final : public Continuum {
   }
 
   template <class Integrand>
-  VectorXd assemble(const Integrand& integrand) const {
+  [[gnu::flatten]] void add_element(int element, const Integrand& integrand, VectorXd& forces,
+                                    MacroVector& macro) const {
+    Nodes nodal = Nodes::Zero(3, reference_.nodes);
+    integrand(element, nodal, macro);
+    system_.scatter(element, VectorXd::Map(nodal.data(), nodal.size()), forces);
+  }
+
+  /// Sets the nodal forces, and returns the macroscopic ones.
+  template <class Integrand>
+  MacroVector assemble(VectorXd& forces, const Integrand& integrand) const {
     VectorXd total = VectorXd::Zero(fluctuations() + macro_components);
 #pragma omp parallel
     {
       VectorXd own = VectorXd::Zero(total.size());
       MacroVector macro = MacroVector::Zero();
-#pragma omp for
-      for (int element = 0; element < mesh_.own_elements(); ++element) {
-        Nodes nodal = Nodes::Zero(3, reference_.nodes);
-        integrand(element, nodal, macro);
-        system_.scatter(element, nodal.reshaped(), own);
-      }
+#pragma omp for nowait
+      for (int element = 0; element < mesh_.own_elements(); ++element)
+        add_element(element, integrand, own, macro);
       macro_part(own) = macro;
 #pragma omp critical
       total += own;
     }
     team().add_up({total.data(), static_cast<std::size_t>(total.size())});
-    return total;
+    forces.head(fluctuations()) = total.head(fluctuations());
+    return macro_part(total);
+  }
+
+  /// Adds B^T a B, where B takes the nodal displacements to the gradient at the i-th point.
+  [[gnu::flatten]] void add_point_stiffness(const MappedPoint& point, int i, const Matrix9& a,
+                                            Eigen::MatrixXd& k) const {
+    // Of a matrix with nine columns: the three of its product with B that belong to a node.
+    const auto times_b = [&](const auto& matrix, int node) {
+      const Vector3 g = point.gradients.col(node);
+      auto result =
+          (g[0] * matrix.template leftCols<3>() + g[1] * matrix.template middleCols<3>(3) +
+           g[2] * matrix.template rightCols<3>())
+              .eval();
+      if (twist_ == 0) return result;
+      const double swing = twist_ * reference_.points[i].values[node];
+      result.col(1) += swing * matrix.col(2);
+      result.col(2) -= swing * matrix.col(1);
+      return result;
+    };
+    for (int row = 0; row < reference_.nodes; ++row) {
+      const Eigen::Matrix<double, 3, 9> half = times_b(a, row).transpose();
+      for (int column = 0; column <= row; ++column)
+        k.block<3, 3>(3 * row, 3 * column) += times_b(half, column);
+    }
   }
 
   Eigen::MatrixXd element_stiffness(int element, double shift) const {
     const int n = reference_.nodes;
-    Eigen::MatrixXd k = Eigen::MatrixXd::Zero(3 * n, 3 * n);
+    Eigen::MatrixXd lower = Eigen::MatrixXd::Zero(3 * n, 3 * n);
     Nodes volume_gradient = Nodes::Zero(3, n);
     const double bulk = excess_bulk_[mesh_.phases[element]];
     for (int i = 0; i < points_per_element; ++i) {
       const IntegrationPoint& point = integration_points_[point_of(element, i)];
       Matrix9 a = point.map.volume * symmetric_part(point.response.tangent);
       a.diagonal().array() += shift * a.norm();
-      Eigen::Matrix<double, 9, Eigen::Dynamic> b = Eigen::MatrixXd::Zero(9, 3 * n);
-      for (int node = 0; node < n; ++node) {
-        for (int j = 0; j < 3; ++j)
-          b.block<3, 3>(3 * j, 3 * node).diagonal().setConstant(point.map.gradients(j, node));
-        const double swing = twist_ * reference_.points[i].values[node];
-        b(2, 3 * node + 1) = swing;
-        b(1, 3 * node + 2) = -swing;
-      }
-      k.noalias() += b.transpose() * (a * b);
+      add_point_stiffness(point.map, i, a, lower);
       if (bulk > 0)
-        volume_gradient += point.map.volume * point.cofactor.reshaped(3, 3) * point.map.gradients;
+        add_nodal_forces(point.map, point.map.volume * Matrix3(point.cofactor.data()),
+                         volume_gradient);
     }
-    const VectorXd mean = volume_gradient.reshaped();
-    return k + bulk / volume_of(element) * mean * mean.transpose();
+    Eigen::MatrixXd k = lower.selfadjointView<Eigen::Lower>();
+    const auto mean = VectorXd::Map(volume_gradient.data(), 3 * n);
+    if (bulk > 0) k.noalias() += bulk / volume_of(element) * mean * mean.transpose();
+    return k;
   }
 
   bool factorize_stiffened() {
@@ -278,8 +342,12 @@ class ConformalContinuum final : public Continuum {
     const Eigen::Index n = fluctuations();
     const Components& active = kinematics().active();
     Eigen::MatrixXd columns(n + macro_components, active.size());
-    for (int k = 0; k < active.size(); ++k)
-      columns.col(k) = tangent_times(VectorXd::Unit(columns.rows(), n + active[k]));
+    const VectorXd at_rest = VectorXd::Zero(columns.rows());
+    VectorXd forces(columns.rows());
+    for (int k = 0; k < active.size(); ++k) {
+      macro_part(forces) = times(at_rest, MacroVector::Unit(active[k]), forces);
+      columns.col(k) = forces;
+    }
     condensation_.correctors = -system_.solve(columns.topRows(n));
     const Eigen::MatrixXd relief = columns.topRows(n).transpose() * condensation_.correctors;
     condensation_.stiffness(Eigen::all, active) = columns.bottomRows<macro_components>();

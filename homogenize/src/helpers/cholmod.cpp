@@ -28,6 +28,10 @@ void serve_matrix(Channel& channel) {
       channel.receive(threads, values);
       openblas_set_num_threads(threads);
       channel.send(Reply::done, cholmod.factorize());
+    } else if (step == CholmodStep::round_factor) {
+      Supernodes factor = cholmod.rounded_factor();
+      std::apply([&](const auto&... arrays) { channel.send(Reply::done, arrays...); },
+                 factor.arrays());
     } else {
       channel.receive(columns);
       // One column is bound by memory, and more threads would only spin against the caller's.

@@ -24,7 +24,7 @@ Eigen::MatrixXd made_definite(const Eigen::MatrixXd& matrix) {
 
 /// How the nominal stress P = J sigma F^-T changes with F while the target's stress is kept:
 ///     dP = P tr(F^-1 dF) - P dF^T F^-T.
-/// The first term is there only where F gives the volume, as in jacobian_times().
+/// The first term is there only where F gives the volume, as in target_stress_change().
 MacroMatrix Equilibrium::load_stiffness() const {
   MacroMatrix result = MacroMatrix::Zero();
   if (!has_follower_load()) return result;
@@ -41,17 +41,15 @@ MacroMatrix Equilibrium::load_stiffness() const {
 }
 
 /// That of the specimen and its load together, whose forces do work on the unknowns.
-LinearProblem Equilibrium::stiffness(const MacroMatrix& load_stiffness) const {
-  const auto times = [this, load_stiffness](const VectorXd& change) {
-    VectorXd force = tangent_times(change);
-    macro_part(force) -= load_stiffness * macro_part(change);
-    return free_part(std::move(force));
+LinearSystem Equilibrium::stiffness(const MacroMatrix& load_stiffness) const {
+  const auto rows = [this, load_stiffness](const MacroVector& change, const MacroVector& nominal) {
+    return free_part(nominal - load_stiffness * change);
   };
-  return problem_of(times, preconditioner(made_definite(condensed_stiffness(free_)), free_));
+  return system_of(rows, compliance_of(made_definite(condensed_stiffness())));
 }
 
 /// Changes the specimen's tangent, until the next evaluate().
-LinearProblem Equilibrium::symmetrized_stiffness() {
+LinearSystem Equilibrium::symmetrized_stiffness() {
   continuum_.symmetrize(branching::neutral_share);
   return stiffness(symmetric_part(load_stiffness()));
 }
@@ -64,7 +62,8 @@ VectorXd Equilibrium::nominal_residual() const {
   const Matrix3 kirchhoff = tensor_part(macro_part(force));
   const Matrix3 nominal = kirchhoff * deformation_of(strain()).inverse().transpose();
   macro_part(force).head<gradient_components>() = nominal.reshaped();
-  return free_part(std::move(force));
+  macro_part(force) = free_part(macro_part(force));
+  return force;
 }
 
 /// An unsymmetric stiffness S + A may be sound although its symmetric part S is not: eliminating
@@ -72,19 +71,26 @@ VectorXd Equilibrium::nominal_residual() const {
 /// for S^-1 that is only an estimate, so it cannot confirm stability.
 bool Equilibrium::asymmetry_may_stabilize(const VectorXd& mode) {
   if (!evaluate()) return false;
-  const VectorXd force = stiffness(load_stiffness()).matrix(mode);
+  const VectorXd force = stiffness(load_stiffness()).times(mode);
   continuum_.symmetrize(0);
-  const LinearProblem symmetric = stiffness(symmetric_part(load_stiffness()));
-  const double coupling = symmetric.norm(force - symmetric.matrix(mode));
+  const LinearSystem symmetric = stiffness(symmetric_part(load_stiffness()));
+  const double coupling = symmetric.norm(force - symmetric.times(mode));
   return continuum_.work(force, mode) + coupling * coupling > 0;
+}
+
+Verdict Equilibrium::probe_stability() {
+  const LinearSystem system = symmetrized_stiffness();
+  VectorXd load = continuum_.random_load();
+  macro_part(load) = free_part(to_specimen_.transpose() * macro_part(load));
+  VectorXd guess = probe_.predict(trial_.size(), lead_);
+  macro_part(guess) = free_part(macro_part(guess));
+  return probe_.check(system, std::move(load), guess);
 }
 
 Verdict Equilibrium::check_stability() {
   if (!continuum_.may_be_unstable()) return {Stability::stable};
-  const LinearProblem problem = symmetrized_stiffness();
-  const VectorXd load = free_part(to_load_frame(continuum_.random_load()));
-  const VectorXd guess = free_part(probe_.predict(trial_.size(), lead_));
-  Verdict verdict = probe_.check(problem, load, guess);
+  Verdict verdict = probe_stability();
+  if (verdict.stability != Stability::stable && evaluate_in_double()) verdict = probe_stability();
   note_products(verdict.products);
   return verdict;
 }
@@ -115,21 +121,22 @@ bool Equilibrium::line_search(VectorXd step) {
 }
 
 /// The multiple of a mode whose second-order work is the least that the balance resolves.
-VectorXd Equilibrium::first_step_along(const VectorXd& mode, const LinearProblem& problem) const {
-  const double curvature = std::abs(continuum_.work(problem.matrix(mode), mode));
+VectorXd Equilibrium::first_step_along(const VectorXd& mode, const LinearSystem& system) const {
+  const double curvature = std::abs(continuum_.work(system.times(mode), mode));
   return load_norm() * std::sqrt(tolerance() / curvature) * mode;
 }
 
 /// One step of the truncated Newton method. False if a line search fails.
 bool Equilibrium::descent_step(const Residual& residual) {
-  const LinearProblem problem = symmetrized_stiffness();
+  const LinearSystem system = symmetrized_stiffness();
   // Every iterate of conjugate gradients leads downhill, whether or not they converge.
-  const KrylovResult step = conjugate_gradients(problem, nominal_residual(), linear_goal(residual));
+  const KrylovResult<double> step =
+      system.solve(KrylovMethod::conjugate_gradients, nominal_residual(), linear_goal(residual));
   if (step.status != KrylovStatus::indefinite) {
     note_products(step.products);
     return line_search(step.solution);
   }
-  const VectorXd escape = first_step_along(step.soft_direction, problem);
+  const VectorXd escape = first_step_along(step.soft_direction, system);
   const bool has_iterate = step.products > 1;
   if (has_iterate) {
     const bool descended = line_search(step.solution);

@@ -5,7 +5,7 @@
 namespace heddle {
 namespace {
 
-class PointContinuum final : public Continuum {
+class PointContinuum final : public Continuum, public Tangent<double> {
  public:
   PointContinuum(const Law& law, const MacroKinematics& kinematics)
       : Continuum(kinematics, one_rank()) {
@@ -15,18 +15,22 @@ class PointContinuum final : public Continuum {
 
   Eigen::Index fluctuations() const override { return 0; }
 
-  bool evaluate(const Eigen::VectorXd& unknowns, double dt, Eigen::VectorXd& forces) override {
-    if (!trial_points().respond(0, tensor_part(unknowns), dt, response_)) return false;
+  bool evaluate(const Eigen::VectorXd& /*unknowns*/, const MacroVector& strain, double dt,
+                Eigen::VectorXd& forces) override {
+    if (!trial_points().respond(0, tensor_part(strain), dt, response_)) return false;
     forces.setZero(macro_components);
     forces.head<gradient_components>() = response_.stress;
     return true;
   }
 
-  Eigen::VectorXd tangent_times(const Eigen::VectorXd& change) const override {
-    Eigen::VectorXd forces = Eigen::VectorXd::Zero(macro_components);
-    forces.head<gradient_components>().noalias() =
-        response_.tangent * change.head<gradient_components>();
-    return forces;
+  AnyTangent tangent() const override { return this; }
+
+  MacroVector times(const Eigen::VectorXd& /*change*/, const MacroVector& strain,
+                    Eigen::VectorXd& /*forces*/) const override {
+    MacroVector stress = MacroVector::Zero();
+    stress.head<gradient_components>().noalias() =
+        response_.tangent * strain.head<gradient_components>();
+    return stress;
   }
 
   /// A point has no shape to lose, and may soften as its law says.
@@ -41,9 +45,8 @@ class PointContinuum final : public Continuum {
     return true;
   }
 
-  Eigen::VectorXd precondition(const Eigen::Ref<const Eigen::VectorXd>& force) const override {
-    return force;
-  }
+  void precondition(const Eigen::VectorXd& /*force*/,
+                    Eigen::VectorXd& /*displacement*/) const override {}
 
   const Condensation& condensation() const override { return condensation_; }
 
@@ -54,24 +57,18 @@ class PointContinuum final : public Continuum {
 
 }  // namespace
 
-Continuum::Continuum(const MacroKinematics& kinematics, const Ranks& team)
-    : kinematics_(kinematics), points_(kinematics.finite()), team_(team) {
+Continuum::Continuum(const MacroKinematics& kinematics, const Ranks& team, const Matrix3& frame)
+    : kinematics_(kinematics), points_(kinematics.finite(), frame), team_(team) {
   // That would need the frame to turn with the sections, as it does for a beam's twist.
   require(!kinematics.bends() || !kinematics.finite(), "kinematics",
           "must be small for a meshed plate or beam to be bent");
 }
 
-double Continuum::work(const Eigen::VectorXd& force, const Eigen::VectorXd& displacement) const {
-  const Eigen::Index n = fluctuations();
-  const double own = force.head(n).dot(displacement.head(n));
-  return over_all_fluctuations(own) + macro_part(force).dot(macro_part(displacement));
-}
-
-bool Continuum::linearize(const Eigen::VectorXd& unknowns) {
+bool Continuum::linearize(const Eigen::VectorXd& unknowns, const MacroVector& strain) {
   Eigen::VectorXd forces;
-  const bool evaluated = evaluate(unknowns, 0, forces);
+  const bool sound = evaluate(unknowns, strain, 0, forces);
   points_.roll_back();
-  return evaluated;
+  return sound;
 }
 
 /// Without geometric stiffness, a sum of positive definite tangents is positive definite.

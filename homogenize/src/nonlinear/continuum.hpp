@@ -1,12 +1,15 @@
 #pragma once
 
+#include <variant>
+
 #include "core/ranks.hpp"
 #include "meshing/voxel_mesh.hpp"
 #include "nonlinear/points.hpp"
+#include "nonlinear/vectors.hpp"
 
 namespace heddle {
 
-/// What Continuum::precondition() applies, which decides when to refactorize.
+/// What Tangent::precondition() applies, which decides when to refactorize.
 enum class Preconditioner {
   exact,          ///< The present tangent's inverse, which is cheap enough for every iteration.
   factorization,  ///< That of an earlier tangent.
@@ -20,8 +23,27 @@ struct Condensation {
 };
 
 /// The macroscopic components of a Continuum's unknowns or forces.
-inline auto macro_part(Eigen::VectorXd& all) { return all.tail<macro_components>(); }
-inline auto macro_part(const Eigen::VectorXd& all) { return all.tail<macro_components>(); }
+template <class Vector>
+auto macro_part(Vector& all) {
+  return all.template tail<macro_components>();
+}
+
+/// A Continuum's linearized equations. Of each vector, only the fluctuations are read or written.
+template <class Real>
+class Tangent {
+ public:
+  virtual ~Tangent() = default;
+
+  /// For a change of the fluctuations and of the macroscopic `strain`: sets the change of the
+  /// forces, and returns that of the nominal stresses.
+  virtual MacroVector times(const Eigen::VectorX<Real>& change, const MacroVector& strain,
+                            Eigen::VectorX<Real>& forces) const = 0;
+  /// About the inverse of the fluctuations' stiffness, times a force.
+  virtual void precondition(const Eigen::VectorX<Real>& force,
+                            Eigen::VectorX<Real>& displacement) const = 0;
+};
+
+using AnyTangent = std::variant<const Tangent<float>*, const Tangent<double>*>;
 
 /// The discrete equations of a material point, a conformal cell or a voxel cell, which Equilibrium
 /// solves. The unknowns are the fluctuations, then the macroscopic components. The forces are per
@@ -40,26 +62,33 @@ class Continuum {
   /// Adds up a sum over this rank's fluctuations to one over all. By default each rank holds all.
   virtual double over_all_fluctuations(double own) const { return own; }
   /// The work of a force on a displacement.
-  double work(const Eigen::VectorXd& force, const Eigen::VectorXd& displacement) const;
+  template <class Real>
+  double work(const Eigen::VectorX<Real>& force, const Eigen::VectorX<Real>& displacement) const {
+    const double own = dot_of(force, displacement, fluctuations());
+    return over_all_fluctuations(own) + macro_part(force).dot(macro_part(displacement));
+  }
 
   /// Says that the next evaluate() is at an increment's first guess.
   virtual void start_increment() {}
-  /// Sets the trial state and the tangent. False asks for a smaller step.
-  virtual bool evaluate(const Eigen::VectorXd& unknowns, double dt, Eigen::VectorXd& forces) = 0;
-  /// Sets the tangent to the instantaneous one of the committed state, whose unknowns these are.
-  /// Leaves that state, and all that later increments start from, as it is.
-  virtual bool linearize(const Eigen::VectorXd& unknowns);
+  /// Sets the trial state and the tangent, for the fluctuations in `unknowns` and the macroscopic
+  /// `strain`. False asks for a smaller step.
+  virtual bool evaluate(const Eigen::VectorXd& unknowns, const MacroVector& strain, double dt,
+                        Eigen::VectorXd& forces) = 0;
+  /// Sets the tangent, in double precision, to the instantaneous one of the committed state, whose
+  /// arguments these are. Leaves all that later increments start from as it is.
+  virtual bool linearize(const Eigen::VectorXd& unknowns, const MacroVector& strain);
   void commit() { points_.commit(); }
 
-  virtual Eigen::VectorXd tangent_times(const Eigen::VectorXd& change) const = 0;
+  /// Valid until the next evaluate() or linearize().
+  virtual AnyTangent tangent() const = 0;
+  /// Gives up single precision, from the next evaluate() on. False if it is not in use.
+  virtual bool raise_precision() { return false; }
   /// Whether conjugate gradients may be tried on the tangent.
   virtual bool is_known_symmetric() const = 0;
 
   virtual Preconditioner preconditioner() const = 0;
-  /// Updates precondition() and condensation(). False if the tangent is found indefinite.
+  /// Updates the preconditioner and condensation(). False if the tangent is found indefinite.
   virtual bool refactorize() = 0;
-  /// About the inverse of the fluctuations' stiffness, times a force.
-  virtual Eigen::VectorXd precondition(const Eigen::Ref<const Eigen::VectorXd>& force) const = 0;
   virtual const Condensation& condensation() const = 0;
 
   /// Whether the trial state needs a check of its stability. Only then are the next two called.
@@ -74,8 +103,9 @@ class Continuum {
   virtual std::optional<std::string> fields() const { return std::nullopt; }
 
  protected:
-  /// Throws InputError for bending at finite strain.
-  Continuum(const MacroKinematics& kinematics, const Ranks& team);
+  /// Throws InputError for bending at finite strain. See Points for `frame`.
+  Continuum(const MacroKinematics& kinematics, const Ranks& team,
+            const Matrix3& frame = Matrix3::Identity());
 
   Points& trial_points() { return points_; }
 

@@ -36,11 +36,15 @@ class TestRefiner {
 
   /// The test on the last mesh, which has an estimate unless it stopped or memory ran out.
   ConvergedTest run(std::optional<double> tolerance) {
+    bool has_passed_start = false;
     for (double first = first_factor();;) {
       try {
         return finish(refine_from(first, tolerance.value_or(INFINITY)), tolerance);
       } catch (StoppedTest& stopped) {
-        if (is_start_or_finer(stopped.factor) || is_cancelled(context_))
+        // A tolerance starts from the coarsest mesh, which may be to blame. One finer mesh tells.
+        const bool is_coarsest = tolerance && !has_finished_ && !has_passed_start;
+        has_passed_start = is_start_or_finer(stopped.factor);
+        if ((has_passed_start && !is_coarsest) || is_cancelled(context_))
           return std::move(stopped.test);
         if (!tolerance) return without_estimate("the test stops early on a coarser mesh");
         first = stopped.factor * accuracy::step;
@@ -85,6 +89,7 @@ class TestRefiner {
     const TestOptions options = is_sketch ? with_few_rows(options_, phases_) : options_;
     ConvergedTest test = test_cell(shape_, phases_, options_fixing(plan), options, context_);
     if (!test.curve.stopped.empty()) throw StoppedTest{std::move(test), factor};
+    has_finished_ = true;
     if (test.mesh.element_size) factor = base_.element_size / *test.mesh.element_size;
     const double fineness = fineness_of(shape_, base_, factor, test.unknowns);
     return {.value = std::move(test), .factor = factor, .fineness = fineness};
@@ -135,6 +140,7 @@ class TestRefiner {
   const Context& context_;
   MeshPlan base_, start_;
   std::optional<ConvergedTest> coarsest_;
+  bool has_finished_ = false;  ///< On any mesh.
 };
 
 void add_inherited_error(const Doubt& doubt, Curve& curve) {

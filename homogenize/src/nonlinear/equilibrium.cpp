@@ -13,9 +13,7 @@ Equilibrium::Equilibrium(Continuum& continuum, const SpecimenTraits& traits, dou
     : continuum_(continuum),
       traits_(traits),
       to_specimen_(macro_rotation(angle)),
-      committed_(VectorXd::Zero(continuum.fluctuations() + macro_components)),
-      change_(committed_),
-      trial_(committed_),
+      trial_(evaluated(VectorXd::Zero(continuum.fluctuations() + macro_components))),
       probe_(continuum.over_all_fluctuations(continuum.fluctuations()) + gradient_components) {
   invariant((kinematics().controlled() == continuum.kinematics().controlled()).all(),
             "the continuum has the same components");
@@ -23,8 +21,9 @@ Equilibrium::Equilibrium(Continuum& continuum, const SpecimenTraits& traits, dou
             "the continuum has the same kinematics");
   invariant(traits.has_history || !continuum.points().has_history(),
             "the traits know of any history");
-  const bool evaluated = evaluate();
-  const bool stiff = evaluated && refactorize();
+  committed_.add(trial_, 0);
+  const bool sound = evaluate();
+  const bool stiff = sound && refactorize();
   if (!stiff) throw ComputationError("the unloaded specimen has no stiffness");
   context_ = std::move(context);  // only now, so that a cancelled test has its first row
 }
@@ -36,60 +35,44 @@ bool Equilibrium::has_follower_load() const {
   return target_.kind != StressKind::nominal && kinematics().finite();
 }
 
-VectorXd Equilibrium::to_specimen_frame(VectorXd unknowns) const {
-  macro_part(unknowns) = to_specimen_ * macro_part(unknowns);
-  return unknowns;
+/// Without the components whose strain the target prescribes.
+MacroVector Equilibrium::free_part(const MacroVector& macro) const {
+  return target_.by_stress.select(macro, 0);
 }
 
-VectorXd Equilibrium::to_load_frame(VectorXd force) const {
-  macro_part(force) = to_specimen_.transpose() * macro_part(force);
-  return force;
-}
-
-/// Without the macroscopic components whose strain the target prescribes.
-VectorXd Equilibrium::free_part(VectorXd vector) const {
-  macro_part(vector) = target_.by_stress.select(macro_part(vector), 0);
-  return vector;
-}
-
-/// Every loop of the solver passes through here or through tangent_times(), on all ranks alike. So
-/// these two ask whether the test is cancelled.
+/// Every loop of the solver passes through here or through a LinearSystem's product, on all ranks
+/// alike. So these two ask whether the test is cancelled.
 bool Equilibrium::evaluate() {
   stop_if_cancelled(context_);
-  if (!continuum_.evaluate(to_specimen_frame(trial_), dt_, forces_)) return false;
-  forces_ = to_load_frame(std::move(forces_));
+  if (!continuum_.evaluate(trial_, to_specimen_ * strain(), dt_, forces_)) return false;
+  macro_part(forces_) = to_specimen_.transpose() * stress();
   if (kinematics().has_free_faces())
     dilatation_ = continuum_.points().dilatation(continuum_.team());
   return true;
 }
 
-/// The change of the nodal forces and of all nominal stresses.
-VectorXd Equilibrium::tangent_times(const VectorXd& change) const {
-  stop_if_cancelled(context_);
-  return to_load_frame(continuum_.tangent_times(to_specimen_frame(change)));
-}
-
-/// The change of the nodal forces and of the target's stresses. For sigma = P F^T / J,
+/// For sigma = P F^T / J,
 ///     d sigma = (dP F^T + P dF^T) / J - sigma tr(F^-1 dF).
 /// A beam's one stress is near enough its nominal one for Newton's method.
-VectorXd Equilibrium::jacobian_times(const VectorXd& change) const {
-  VectorXd result = tangent_times(change);
-  if (!has_follower_load() || kinematics().model() == Model::beam)
-    return free_part(std::move(result));
+MacroVector Equilibrium::target_stress_change(const MacroVector& strain_change,
+                                              const MacroVector& nominal_change) const {
+  if (!has_follower_load() || kinematics().model() == Model::beam) return free_part(nominal_change);
   const Readings now = readings();
   const Matrix3 f = deformation_of(now.strain);
-  const Matrix3 df = tensor_part(macro_part(change));
-  const Matrix3 dp = tensor_part(macro_part(result));
+  const Matrix3 df = tensor_part(strain_change);
+  const Matrix3 dp = tensor_part(nominal_change);
   Matrix3 dsigma = dp * f.transpose() + tensor_part(now.stress) * df.transpose();
   dsigma /= kinematics().volume_ratio(target_.kind, now);
   if (kinematics().divides_by_determinant(target_.kind))
     dsigma -= tensor_part(kinematics().stress(target_.kind, now)) * (f.inverse() * df).trace();
-  macro_part(result).head<gradient_components>() = dsigma.reshaped();
-  return free_part(std::move(result));
+  MacroVector result = nominal_change;
+  result.head<gradient_components>() = dsigma.reshaped();
+  return free_part(result);
 }
 
 bool Equilibrium::refactorize() {
   stale_ = continuum_.preconditioner() == Preconditioner::exact;
+  probe_.forget_load_norm();
   const bool definite = continuum_.refactorize();
   modulus_ = continuum_.condensation().stiffness.norm();
   return definite;
@@ -100,53 +83,39 @@ void Equilibrium::note_products(int products) {
     stale_ = products > newton::products_per_factorization;
 }
 
-/// About the stiffness of these macroscopic components, in the load's frame.
-Eigen::MatrixXd Equilibrium::condensed_stiffness(const Components& free) const {
+/// After a linear solve that failed or found no stiffness: whether it is worth repeating.
+bool Equilibrium::evaluate_in_double() { return continuum_.raise_precision() && evaluate(); }
+
+/// About the stiffness of the free macroscopic components, in the load's frame.
+Eigen::MatrixXd Equilibrium::condensed_stiffness() const {
   using Columns = Eigen::Matrix<double, macro_components, Eigen::Dynamic, 0, macro_components,
                                 macro_components>;
-  const Columns directions = to_specimen_(Eigen::all, free);
+  const Columns directions = to_specimen_(Eigen::all, free_);
   const Columns forces = continuum_.condensation().stiffness.lazyProduct(directions);
   return directions.transpose().lazyProduct(forces);
 }
 
-/// Block elimination, with the continuum's approximations for the blocks. `condensed` is that of
-/// the `free` components; the others are held.
-LinearMap Equilibrium::preconditioner(const Eigen::MatrixXd& condensed,
-                                      const Components& free) const {
+MacroMatrix Equilibrium::compliance_of(const Eigen::MatrixXd& condensed) const {
   MacroMatrix compliance = MacroMatrix::Zero();
-  if (free.size() > 0) compliance(free, free) = inverse(condensed);
-  return [this, compliance](const VectorXd& force) {
-    const Eigen::Index n = continuum_.fluctuations();
-    const Eigen::MatrixXd& correctors = continuum_.condensation().correctors;
-    const Components& active = kinematics().active();
-    MacroVector macro_force = macro_part(force);
-    if (correctors.size() > 0) {
-      const VectorXd on_active = correctors.transpose() * force.head(n);
-      MacroVector passed_on = MacroVector::Zero();
-      passed_on(active) = on_active;
-      macro_force += to_specimen_.transpose() * passed_on;
-    }
-    VectorXd result(n + macro_components);
-    result.head(n) = continuum_.precondition(force.head(n));
-    macro_part(result).noalias() = compliance * macro_force;
-    if (correctors.size() > 0) {
-      const MacroVector macro_strain = to_specimen_ * macro_part(result);
-      const VectorXd of_active = macro_strain(active);
-      result.head(n) += correctors * of_active;
-    }
-    return result;
-  };
+  if (free_.size() > 0) compliance(free_, free_) = inverse(condensed);
+  return compliance;
 }
 
-LinearProblem Equilibrium::problem_of(LinearMap matrix, LinearMap preconditioner) const {
-  return {std::move(matrix), std::move(preconditioner),
-          std::bind_front(&Continuum::work, &continuum_)};
+LinearSystem Equilibrium::system_of(LinearSystem::MacroRows rows,
+                                    const MacroMatrix& compliance) const {
+  return {continuum_, to_specimen_, context_, std::move(rows), compliance};
+}
+
+/// Its products hold the change of all nominal stresses.
+LinearSystem Equilibrium::nominal_system(const MacroMatrix& compliance) const {
+  return system_of([](const MacroVector&, const MacroVector& nominal) { return nominal; },
+                   compliance);
 }
 
 VectorXd Equilibrium::residual_force() const {
-  VectorXd force = -forces_;
-  macro_part(force) = target_.values - kinematics().stress(target_.kind, readings());
-  return free_part(std::move(force));
+  VectorXd force = evaluated(-forces_);
+  macro_part(force) = free_part(target_.values - kinematics().stress(target_.kind, readings()));
+  return force;
 }
 
 /// The root of the largest stress times strain so far. It is no less than what round-off in the
@@ -158,19 +127,29 @@ double Equilibrium::load_norm() const {
 }
 
 /// How far a correction moves the mean stress, relative to its peak. Excess pressure in a nearly
-/// incompressible phase does next to no work, so the residual's energy misses it.
-double Equilibrium::stress_error(const VectorXd& correction) const {
-  const VectorXd change = tangent_times(correction);
+/// incompressible phase does next to no work, so the residual's energy misses it. `norm` is
+/// that residual's. A reference medium can be far stiffer than the phase that is out of balance, so
+/// its correction is lengthened to the least energy along it.
+double Equilibrium::stress_error(const VectorXd& correction, double norm) const {
+  const VectorXd change = nominal_system(MacroMatrix::Zero()).times(correction);
+  double length = 1;
+  if (continuum_.preconditioner() == Preconditioner::reference) {
+    constexpr double longest = 1e3;  // since a neutral mode has no least energy
+    const double curvature = continuum_.work(change, correction);
+    if (curvature > 0) length = std::clamp(norm * norm / curvature, 1.0, longest);
+  }
   const double least_stress = newton::stress_resolution * modulus_ / tolerance();
-  return macro_part(change).norm() / std::max({peak_stress_, stress().norm(), least_stress});
+  return length * macro_part(change).norm() /
+         std::max({peak_stress_, stress().norm(), least_stress});
 }
 
 Equilibrium::Residual Equilibrium::residual() const {
-  Residual result{residual_force(), preconditioner(condensed_stiffness(free_), free_)};
-  const VectorXd preconditioned = result.preconditioner(result.force);
+  Residual result{residual_force(), compliance_of(condensed_stiffness())};
+  const VectorXd preconditioned = nominal_system(result.compliance).precondition(result.force);
   result.norm = std::sqrt(std::abs(continuum_.work(result.force, preconditioned)));
   result.relative = result.norm / load_norm();
-  result.error = result.relative > tolerance() ? result.relative : stress_error(preconditioned);
+  result.error =
+      result.relative > tolerance() ? result.relative : stress_error(preconditioned, result.norm);
   return result;
 }
 
@@ -185,25 +164,30 @@ std::optional<Equilibrium::Residual> Equilibrium::evaluate_residual() {
 }
 
 /// A forcing term in proportion to the residual keeps the convergence quadratic. The last step need
-/// only come safely within the tolerance.
+/// only come safely within the tolerance, which the mean stress may be the last to meet.
 double Equilibrium::linear_goal(const Residual& residual) const {
   const double quadratic = std::min(newton::loosest_forcing, residual.relative);
-  const double sufficient = newton::final_forcing * tolerance() / residual.error;
+  const double error = std::max(residual.error, error_ratio_ * residual.relative);
+  const double sufficient = newton::final_forcing * tolerance() / error;
   return residual.norm * std::max(quadratic, sufficient);
 }
 
 /// Out of balance, the pressure in a nearly incompressible solid can make its tangent indefinite.
 /// So that only changes the linear solver; stability is judged in balance.
 std::optional<VectorXd> Equilibrium::newton_step(const Residual& residual) {
-  const LinearProblem problem =
-      problem_of(std::bind_front(&Equilibrium::jacobian_times, this), residual.preconditioner);
+  const auto rows = [this](const MacroVector& strain_change, const MacroVector& nominal_change) {
+    return target_stress_change(strain_change, nominal_change);
+  };
+  const LinearSystem jacobian = system_of(rows, residual.compliance);
   const double goal = linear_goal(residual);
   const bool definite = continuum_.is_known_symmetric() && !has_follower_load() && !met_indefinite_;
-  KrylovResult step = definite ? conjugate_gradients(problem, residual.force, goal)
-                               : bicgstab(problem, residual.force, goal);
+  const KrylovMethod method = definite ? KrylovMethod::conjugate_gradients : KrylovMethod::bicgstab;
+  KrylovResult<double> step = jacobian.solve(method, residual.force, goal);
+  if (!step.converged() && evaluate_in_double())
+    step = jacobian.solve(method, residual.force, goal);
   if (step.status == KrylovStatus::indefinite) {
     met_indefinite_ = true;
-    step = bicgstab(problem, residual.force, goal);
+    step = jacobian.solve(KrylovMethod::bicgstab, residual.force, goal);
   }
   note_products(step.products);
   const bool gained = step.converged() || step.residual < newton::useful_reduction * residual.norm;
@@ -227,6 +211,8 @@ Outcome Equilibrium::iterate() {
       continue;
     }
     residuals_.push_back(now->relative);
+    if (now->relative > 0 && now->relative <= tolerance())
+      error_ratio_ = now->error / now->relative;
     if (now->error <= tolerance()) return Outcome::converged;
 
     if (now->norm < lowest) {
@@ -236,10 +222,11 @@ Outcome Equilibrium::iterate() {
     const bool costly = met_indefinite_ && continuum_.preconditioner() == Preconditioner::reference;
     if (costly && iteration - lowest_at > newton::most_idle_iterations) return Outcome::diverged;
 
+    step.resize(0);  // makes room for the solver
     std::optional<VectorXd> next = newton_step(*now);
     if (!next) return Outcome::diverged;
     step = std::move(*next);
-    trial_ += step;
+    assign(trial_, trial_ + step);
   }
   return Outcome::diverged;
 }
@@ -256,7 +243,7 @@ Outcome Equilibrium::solve(const Target& target, double dt, double lead) {
   switched_branch_ = false;
   stability_ = Stability::unknown;
   residuals_.clear();
-  trial_ = committed_ + lead * change_;
+  committed_.predict(lead, trial_);
   macro_part(trial_) = target.by_stress.select(strain(), target.values);
   continuum_.start_increment();
   const Outcome outcome = iterate();
@@ -265,35 +252,35 @@ Outcome Equilibrium::solve(const Target& target, double dt, double lead) {
 
 void Equilibrium::commit() {
   continuum_.commit();
-  probe_.commit();
-  change_ = trial_ - committed_;
-  committed_ = trial_;
+  probe_.commit(lead_);
+  // A point's iterations are cheap, and its steps may be so fine that a bend is only round-off.
+  const bool follows_bend = continuum_.preconditioner() != Preconditioner::exact;
+  committed_.add(trial_, follows_bend ? lead_ : 0);
   peak_work_ = std::max(peak_work_, stress().norm() * strain().norm());
   peak_stress_ = std::max(peak_stress_, stress().norm());
 }
 
 /// One cell problem for each component, on the tangent of the committed state.
 std::optional<MacroMatrix> Equilibrium::tangent() {
-  invariant(trial_ == committed_, "the state is committed");
-  if (!continuum_.linearize(to_specimen_frame(committed_))) return std::nullopt;
+  invariant(trial_ == committed_.last(), "the state is committed");
+  if (!continuum_.linearize(trial_, to_specimen_ * strain())) return std::nullopt;
 
-  const auto held_tangent_times = [this](const VectorXd& change) {
-    VectorXd force = tangent_times(change);
-    macro_part(force).setZero();
-    return force;
+  const auto no_rows = [](const MacroVector&, const MacroVector&) -> MacroVector {
+    return MacroVector::Zero();
   };
-  const LinearProblem problem = problem_of(held_tangent_times, preconditioner({}, {}));
+  const LinearSystem held = system_of(no_rows, MacroMatrix::Zero());
   // Relative to the stiffness, since the forces on a uniform cell are only round-off.
   const double goal = newton::tangent_accuracy * std::sqrt(modulus_);
   MacroMatrix result = MacroMatrix::Zero();
   for (const int k : kinematics().active()) {
     const VectorXd unit = VectorXd::Unit(trial_.size(), continuum_.fluctuations() + k);
-    const VectorXd force = -held_tangent_times(unit);
-    KrylovResult corrector;
-    if (continuum_.is_known_symmetric()) corrector = conjugate_gradients(problem, force, goal);
-    if (!corrector.converged()) corrector = bicgstab(problem, force, goal);
+    const VectorXd force = -held.times(unit);
+    KrylovResult<double> corrector;
+    if (continuum_.is_known_symmetric())
+      corrector = held.solve(KrylovMethod::conjugate_gradients, force, goal);
+    if (!corrector.converged()) corrector = held.solve(KrylovMethod::bicgstab, force, goal);
     if (!corrector.converged()) return std::nullopt;
-    const VectorXd response = tangent_times(unit + corrector.solution);
+    const VectorXd response = nominal_system(MacroMatrix::Zero()).times(unit + corrector.solution);
     result.col(k) = macro_part(response);
   }
   return result;

@@ -35,8 +35,8 @@ class Equilibrium final : public Specimen {
   /// How far the trial state is from balance.
   struct Residual {
     Eigen::VectorXd force;
-    LinearMap preconditioner;    ///< That it was measured with.
-    double norm = INFINITY;      ///< See LinearProblem::norm().
+    MacroMatrix compliance;      ///< That it was measured with; see LinearSystem.
+    double norm = INFINITY;      ///< See LinearSystem::norm().
     double relative = INFINITY;  ///< To the load.
     double error = INFINITY;     ///< What must come within tolerance().
   };
@@ -48,25 +48,25 @@ class Equilibrium final : public Specimen {
   bool has_follower_load() const;
 
   // The continuum's equations, in the load's frame.
-  Eigen::VectorXd to_specimen_frame(Eigen::VectorXd unknowns) const;
-  Eigen::VectorXd to_load_frame(Eigen::VectorXd force) const;
-  Eigen::VectorXd free_part(Eigen::VectorXd vector) const;
+  MacroVector free_part(const MacroVector& macro) const;
   bool evaluate();
-  Eigen::VectorXd tangent_times(const Eigen::VectorXd& change) const;
-  Eigen::VectorXd jacobian_times(const Eigen::VectorXd& change) const;
+  MacroVector target_stress_change(const MacroVector& strain_change,
+                                   const MacroVector& nominal_change) const;
 
   // Linear solves.
   bool refactorize();
   void note_products(int products);
-  Eigen::MatrixXd condensed_stiffness(const Components& free) const;
-  LinearMap preconditioner(const Eigen::MatrixXd& condensed, const Components& free) const;
-  LinearProblem problem_of(LinearMap matrix, LinearMap preconditioner) const;
+  bool evaluate_in_double();
+  Eigen::MatrixXd condensed_stiffness() const;
+  MacroMatrix compliance_of(const Eigen::MatrixXd& condensed) const;
+  LinearSystem system_of(LinearSystem::MacroRows rows, const MacroMatrix& compliance) const;
+  LinearSystem nominal_system(const MacroMatrix& compliance) const;
 
   // Newton's method.
   Residual residual() const;
   Eigen::VectorXd residual_force() const;
   double load_norm() const;
-  double stress_error(const Eigen::VectorXd& correction) const;
+  double stress_error(const Eigen::VectorXd& correction, double norm) const;
   double linear_goal(const Residual& residual) const;
   std::optional<Residual> evaluate_residual();
   std::optional<Eigen::VectorXd> newton_step(const Residual& residual);
@@ -74,27 +74,30 @@ class Equilibrium final : public Specimen {
 
   // Stability.
   MacroMatrix load_stiffness() const;
-  LinearProblem stiffness(const MacroMatrix& load_stiffness) const;
-  LinearProblem symmetrized_stiffness();
+  LinearSystem stiffness(const MacroMatrix& load_stiffness) const;
+  LinearSystem symmetrized_stiffness();
   Eigen::VectorXd nominal_residual() const;
+  Verdict probe_stability();
   Verdict check_stability();
   bool asymmetry_may_stabilize(const Eigen::VectorXd& mode);
   Outcome switch_branch(Verdict verdict);
   Outcome descend(const Eigen::VectorXd& mode);
   bool descent_step(const Residual& residual);
-  Eigen::VectorXd first_step_along(const Eigen::VectorXd& mode, const LinearProblem& problem) const;
+  Eigen::VectorXd first_step_along(const Eigen::VectorXd& mode, const LinearSystem& system) const;
   bool line_search(Eigen::VectorXd step);
 
   Continuum& continuum_;
   SpecimenTraits traits_;
   MacroMatrix to_specimen_;  ///< From the load's frame.
   Context context_;
-  Eigen::VectorXd committed_, change_, trial_, forces_;
+  Trend committed_;
+  Eigen::VectorXd trial_, forces_;
   double dilatation_ = 0;  ///< Of the trial state, if there are free faces.
   double modulus_ = 0;     ///< The norm of the condensed stiffness.
   double peak_work_ = 0;   ///< The largest stress times strain so far: the scale of the residual.
   double peak_stress_ = 0;
-  bool stale_ = false;  ///< Whether the preconditioner is due to be refactorized.
+  double error_ratio_ = 1;  ///< Residual::error over `relative`, when it was last within tolerance.
+  bool stale_ = false;      ///< Whether the preconditioner is due to be refactorized.
   StabilityProbe probe_;
 
   // Of the last solve().

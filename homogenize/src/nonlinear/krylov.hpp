@@ -3,17 +3,20 @@
 #include <Eigen/Core>
 #include <functional>
 
+#include "nonlinear/tuning.hpp"
+
 namespace heddle {
 
-using LinearMap = std::function<Eigen::VectorXd(const Eigen::VectorXd&)>;
-
+/// The solvers measure a force by the root of the work that it does on the displacement that the
+/// preconditioner makes of it.
+template <class Real>
 struct LinearProblem {
-  /// The norm of a force in which the solvers measure: the root of the work that it does on the
-  /// displacement that the preconditioner makes of it.
-  double norm(const Eigen::VectorXd& force) const;
+  using Vector = Eigen::VectorX<Real>;
 
-  LinearMap matrix, preconditioner;
-  std::function<double(const Eigen::VectorXd& force, const Eigen::VectorXd& displacement)> work;
+  /// Both overwrite `image`, which has the right size.
+  std::function<void(const Vector&vector, Vector&image)> matrix, preconditioner;
+  std::function<double(const Vector& force, const Vector& displacement)> work;
+  int most_products = newton::most_products;
 };
 
 enum class KrylovStatus {
@@ -22,20 +25,24 @@ enum class KrylovStatus {
   stalled,     ///< The method broke down, or ran out of iterations.
 };
 
+template <class Real>
 struct [[nodiscard]] KrylovResult {
   bool converged() const { return status == KrylovStatus::converged; }
 
-  Eigen::VectorXd solution;  ///< The last iterate, whatever the status.
+  Eigen::VectorX<Real> solution;  ///< The last iterate, whatever the status.
   KrylovStatus status = KrylovStatus::stalled;
   double residual = 0;  ///< The norm of that iterate's.
   int products = 0;
-  Eigen::VectorXd soft_direction;  ///< If indefinite, the direction that showed it.
+  Eigen::VectorX<Real> soft_direction;  ///< If indefinite, the direction that showed it.
 };
 
 /// Both iterate from zero until the residual's norm is at most `goal`. Conjugate gradients need a
 /// symmetric matrix and a positive definite preconditioner.
-KrylovResult conjugate_gradients(const LinearProblem& problem, Eigen::VectorXd residual,
-                                 double goal);
-KrylovResult bicgstab(const LinearProblem& problem, Eigen::VectorXd residual, double goal);
+template <class Real>
+KrylovResult<Real> conjugate_gradients(const LinearProblem<Real>& problem,
+                                       Eigen::VectorX<Real> residual, double goal);
+template <class Real>
+KrylovResult<Real> bicgstab(const LinearProblem<Real>& problem, Eigen::VectorX<Real> residual,
+                            double goal);
 
 }  // namespace heddle

@@ -2,6 +2,7 @@
 
 #include "cell_problem.hpp"
 #include "core/ranks.hpp"
+#include "core/voigt.hpp"
 #include "nonlinear/kinematics.hpp"
 
 namespace heddle {
@@ -10,22 +11,37 @@ namespace heddle {
 struct Nominal {
   Vector9 stress;
   Matrix9 tangent;
+  bool symmetric = true;  ///< Whether the law's own tangent is.
+};
+
+/// The same before the push forward, in fewer numbers: P = F S, and dP = F dS + dG S.
+struct Piola {
+  Matrix3 nominal_stress() const { return f.lazyProduct(stress_tensor(second.stress)); }
+  Matrix9 nominal_tangent() const;
+
+  Matrix3 f;
+  Response second;     ///< S, and its derivative by the strain, whose change is sym(F^T dG).
+  bool finite = true;  ///< If not, dG S is left out.
+  bool symmetric = true;
 };
 
 /// The material points of a specimen, with the state at the last commit and a trial state.
 class Points {
  public:
   /// With `finite`, a small-strain law is given Green-Lagrange strain, and so turns with its
-  /// fibres.
-  explicit Points(bool finite) : finite_(finite) {}
+  /// fibres. Responses are to G, where the displacement gradient is G times `frame`.
+  Points(bool finite, const Matrix3& frame);
 
+  void reserve(std::size_t count);
   /// Returns the point's number. One that another rank owns has no volume.
   std::size_t add(const Law& law, const Matrix3& axes, double volume, std::size_t element);
 
   /// Sets the point's trial state. Threads may call it for different points.
   bool respond(std::size_t index, const Matrix3& gradient, double dt, Nominal& response);
+  bool respond(std::size_t index, const Matrix3& gradient, double dt, Piola& response);
 
   void commit() { before_ = after_; }
+  /// Restores what the laws remember.
   void roll_back() { after_ = before_; }
   bool has_history() const { return has_history_; }
 
@@ -52,22 +68,36 @@ class Points {
   std::vector<Field> fields(std::size_t elements) const;
 
  private:
-  struct Point {
+  /// What the points of one law share.
+  struct Kind {
     const Law* law;
-    Matrix3 axes;
-    double volume;
-    std::size_t element;
-    std::size_t first;  ///< Of its gradient, then its law's stress, then its law's state.
     std::size_t states;
+    bool remembers;  ///< False if the law is known to depend on the present strain alone.
+  };
+
+  struct Point {
+    std::size_t first;  ///< If its law remembers: of its strain, then its stress, then its state.
+    float volume;
+    std::uint32_t element;
+    std::uint32_t axes;  ///< Into `axes_`.
+    std::uint16_t kind;
     bool softens = false;
   };
 
-  Vector6 strain_of(const Matrix3& gradient, const Matrix3& axes) const;
+  std::uint16_t kind_of(const Law& law);
+  Vector6 strain_of(const Point& point, const Matrix3& gradient) const;
+  bool update_law(Point& point, const Vector6& strain, double dt, Response& response);
+  Vector6 law_stress(std::size_t index) const;
+  std::span<const double> state_of(const Point& point) const;
 
   bool finite_;
   bool has_history_ = false;
-  std::map<const Law*, std::size_t> state_counts_;
+  Matrix3 frame_, frame_inverse_;
+  bool has_frame_;  ///< Other than the identity.
+  std::vector<Kind> kinds_;
+  std::vector<Matrix3> axes_{Matrix3::Identity()};  ///< Unturned points share the first.
   std::vector<Point> points_;
+  std::vector<Matrix3> gradients_;  ///< By point, of the trial state.
   std::vector<double> before_, after_;
 };
 

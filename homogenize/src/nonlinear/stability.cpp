@@ -10,6 +10,7 @@
 #include "nonlinear/stability.hpp"
 
 #include <bit>
+#include <utility>
 
 #include "core/voigt.hpp"
 
@@ -43,17 +44,22 @@ StabilityProbe::StabilityProbe(double unknowns)
     : tolerance_(branching::least_excitation / std::sqrt(unknowns)) {}
 
 Eigen::VectorXd StabilityProbe::predict(Eigen::Index size, double lead) const {
-  if (last_.size() == 0) return Eigen::VectorXd::Zero(size);
-  if (before_last_.size() == 0) return last_;
-  return last_ + lead * (last_ - before_last_);
+  if (responses_.last().size() == 0) return evaluated(Eigen::VectorXd::Zero(size));
+  Eigen::VectorXd response;
+  responses_.predict(lead, response);
+  return response;
 }
 
-Verdict StabilityProbe::check(const LinearProblem& stiffness, const Eigen::VectorXd& load,
+Verdict StabilityProbe::check(const LinearSystem& stiffness, Eigen::VectorXd load,
                               const Eigen::VectorXd& guess) {
-  const double goal = tolerance_ * stiffness.norm(load);
-  KrylovResult result = conjugate_gradients(stiffness, load - stiffness.matrix(guess), goal);
+  if (!load_norm_ || stiffness.continuum.preconditioner() != Preconditioner::factorization)
+    load_norm_ = stiffness.norm(load);
+  const double goal = tolerance_ * *load_norm_;
+  assign(load, load - stiffness.times(guess));
+  KrylovResult<double> result = stiffness.solve(KrylovMethod::conjugate_gradients, load, goal);
   if (result.converged()) {
-    trial_ = guess + result.solution;
+    trial_ = std::move(result.solution);
+    assign(trial_, trial_ + guess);
     return {.stability = Stability::stable, .products = result.products};
   }
   trial_.resize(0);
@@ -63,9 +69,12 @@ Verdict StabilityProbe::check(const LinearProblem& stiffness, const Eigen::Vecto
           .products = result.products};
 }
 
-void StabilityProbe::commit() {
-  before_last_ = std::move(last_);
-  last_ = trial_;
+void StabilityProbe::commit(double lead) {
+  if (trial_.size() > 0) {
+    responses_.add(std::exchange(trial_, {}), lead);
+  } else {
+    responses_ = {};
+  }
 }
 
 }  // namespace heddle

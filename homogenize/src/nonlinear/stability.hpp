@@ -4,8 +4,9 @@
 #include <cstdint>
 
 #include "heddle/core/tensor.hpp"
-#include "nonlinear/krylov.hpp"
+#include "nonlinear/linear_system.hpp"
 #include "nonlinear/specimen.hpp"
+#include "nonlinear/trend.hpp"
 
 namespace heddle {
 
@@ -25,19 +26,23 @@ class StabilityProbe {
   /// `unknowns` counts those of all ranks.
   explicit StabilityProbe(double unknowns);
 
-  /// The response to expect, of `size` terms: the last plus `lead` times its last change.
+  /// The response to expect, of `size` terms. See Trend for `lead`.
   Eigen::VectorXd predict(Eigen::Index size, double lead) const;
 
   /// `stiffness` must be symmetric. A good `guess` at the response to `load` saves iterations.
-  Verdict check(const LinearProblem& stiffness, const Eigen::VectorXd& load,
-                const Eigen::VectorXd& guess);
+  Verdict check(const LinearSystem& stiffness, Eigen::VectorXd load, const Eigen::VectorXd& guess);
 
   /// Keeps the last check's response for predict().
-  void commit();
+  void commit(double lead);
+
+  /// The load's norm takes a solve, so with a factorization it is kept for as long as that is.
+  void forget_load_norm() { load_norm_.reset(); }
 
  private:
   double tolerance_;
-  Eigen::VectorXd trial_, last_, before_last_;  ///< Responses; empty where none was found.
+  std::optional<double> load_norm_;
+  Eigen::VectorXd trial_;  ///< The response; empty if none was found.
+  Trend responses_;
 };
 
 }  // namespace heddle

@@ -46,6 +46,12 @@ inline constexpr double stress_resolution = 1e-10;
 inline constexpr double tangent_accuracy = 1e-7;
 /// A Krylov method that needs more has stalled: well-posed cells take tens.
 inline constexpr int most_products = 2000;
+/// In single precision, that many mean a condition number of thousands. The solve is then repeated
+/// in double precision, as is one that finds the tangent indefinite.
+inline constexpr int most_single_products = 200;
+/// The stiffest mode of the unloaded phases over the softest, up to which single precision is
+/// tried. Rounding then changes the softest by 1e-4.
+inline constexpr double most_single_contrast = 3000;
 /// The shares of each point's stiffness that are tried in turn, to make an indefinite matrix fit
 /// for a preconditioner. The least that works disturbs it least.
 inline constexpr double stiffenings[] = {1e-3, 1e-2, 1e-1};

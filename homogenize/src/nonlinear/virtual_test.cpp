@@ -150,8 +150,10 @@ std::unique_ptr<Continuum> continuum_of(const Shape& shape, const Laws& laws, Me
   MeshPlan& plan = choice.plan;
   const double limit = memory_limit_of(context);
   if (plan.route == Route::voxel) {
-    const double bytes = (plan.grid[0] + 15.0) * plan.grid[1] *
-                         layers_held(plan, ranks_of(context)) * (2200 + 25.0 * most_states(laws));
+    constexpr double bytes_a_voxel = 1800;  // with an unsymmetric tangent in double precision
+    const double voxels =
+        (plan.grid[0] + 15.0) * plan.grid[1] * layers_held(plan, ranks_of(context));
+    const double bytes = voxels * (bytes_a_voxel + 25.0 * most_states(laws));
     if (bytes > limit) throw OutOfMemory(bytes, limit);
     return voxel_continuum(voxel_mesh(shape, plan, context), laws, kinematics);
   }

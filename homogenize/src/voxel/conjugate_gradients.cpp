@@ -1,12 +1,12 @@
 #include "voxel/conjugate_gradients.hpp"
 
 #include <fmt/format.h>
-#include <sys/mman.h>
 
 #include <numeric>
 
 #include "core/run.hpp"
 #include "heddle/core/error.hpp"
+#include "large_pages.hpp"
 
 namespace heddle {
 namespace {
@@ -25,13 +25,6 @@ double remaining_decrements(const std::vector<double>& decrements) {
   const double before = std::accumulate(end - 2 * window, end - window, 0.0);
   const double ratio = std::max(last / before, fastest_decay);
   return ratio < 1 ? last * ratio / (1 - ratio) : INFINITY;
-}
-
-/// Before the memory is first touched. Transforms across planes would otherwise thrash the TLB.
-void advise_large_pages(void* memory, std::size_t bytes) {
-  constexpr std::size_t page = 4096;
-  madvise(static_cast<char*>(memory) - reinterpret_cast<std::uintptr_t>(memory) % page, bytes,
-          MADV_HUGEPAGE);
 }
 
 }  // namespace

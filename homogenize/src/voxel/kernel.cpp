@@ -105,19 +105,57 @@ class Sweeper {
     }
   }
 
+  /// The processor does not foresee the order in which a tangent's terms are read.
+  static HWY_INLINE void prefetch_after(const Real* block) {
+    constexpr int count = term_count(terms);
+    UNROLL for (int t = 0; t < count; ++t)
+        __builtin_prefetch(block + (2 * count + t) * Layout::block);
+  }
+
+  /// F C sym(F^T G) + G S. add_part() takes F^T G for a gradient, and gives the stress of that.
+  static HWY_INLINE void add_factored(const Real* block, const Modes& in, Modes& out) {
+    prefetch_after(block);
+    const V sixteenth = hn::Set(Tag(), Real{1} / 16);
+    Modes pulled;
+    Modes second;
+    UNROLL for (int g = 0; g < 9; ++g) {
+      V sum = hn::Zero(Tag());
+      UNROLL for (int c = 0; c < 3; ++c) sum =
+          hn::MulAdd(term(block, factored_deformation + g % 3 * 3 + c), in[c][1 << g / 3], sum);
+      pulled[g % 3][1 << g / 3] = sum;
+      second[g % 3][1 << g / 3] = hn::Zero(Tag());
+    }
+    add_part<0>(block, pulled, 1, second);
+    UNROLL for (int g = 0; g < 9; ++g) {
+      V sum = hn::Zero(Tag());
+      UNROLL for (int b = 0; b < 3; ++b) {
+        sum = hn::MulAdd(term(block, factored_deformation + 3 * b + g % 3), second[b][1 << g / 3],
+                         sum);
+        sum = hn::MulAdd(in[g % 3][1 << b], term(block, factored_stress + voigt(b, g / 3)), sum);
+      }
+      out[g % 3][1 << g / 3] = sum * sixteenth;
+    }
+  }
+
   static HWY_INLINE void add_general(const Real* block, const Modes& in, Modes& out) {
+    prefetch_after(block);
     UNROLL for (int i = 0; i < 9; ++i) {
       V stress = hn::Zero(Tag());
       UNROLL for (int j = 0; j < 9; ++j) stress =
-          hn::MulAdd(term(block, 9 * i + j), in[j % 3][1 << j / 3], stress);
+          hn::MulAdd(term(block, tangent_term(terms, i, j)), in[j % 3][1 << j / 3], stress);
       out[i % 3][1 << i / 3] = stress * hn::Set(Tag(), Real{1} / 16);
     }
   }
 
   /// A mode's sum is 4, 2 or 1 times its coefficient, whose square has the mean 1, 1/12 or 1/144.
   HWY_INLINE void respond(const Real* block, const Modes& in, Modes& out) const {
-    if constexpr (terms == Terms::general) {
+    if constexpr (terms == Terms::general || terms == Terms::symmetric) {
       add_general(block, in, out);
+    } else if constexpr (terms == Terms::factored) {
+      add_factored(block, in, out);
+    } else if constexpr (terms == Terms::stress) {
+      UNROLL for (int i = 0; i < 9; ++i) out[i % 3][1 << i / 3] =
+          term(block, i) * hn::Set(Tag(), Real{1} / 4);
     } else {
       add_part<0>(block, in, Real{1} / 16, out);
     }
@@ -231,6 +269,9 @@ template <class Real>
 double sweep_any(const Sweep<Real>& job, int first, int end) {
   if (job.terms == Terms::hex8) return Sweeper<Real, Terms::hex8>(job).run(first, end);
   if (job.terms == Terms::general) return Sweeper<Real, Terms::general>(job).run(first, end);
+  if (job.terms == Terms::symmetric) return Sweeper<Real, Terms::symmetric>(job).run(first, end);
+  if (job.terms == Terms::stress) return Sweeper<Real, Terms::stress>(job).run(first, end);
+  if (job.terms == Terms::factored) return Sweeper<Real, Terms::factored>(job).run(first, end);
   return Sweeper<Real, Terms::one_point>(job).run(first, end);
 }
 

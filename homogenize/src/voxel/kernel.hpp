@@ -12,9 +12,27 @@ enum class Terms {
   one_point,  ///< The upper triangle of the stiffness by rows, then the hourglass modulus.
   hex8,       ///< The same, integrated fully; the modulus is not used.
   general,    ///< A 9 x 9 tangent by rows, on the gradient by columns; then the modulus.
+  symmetric,  ///< The same, with only the tangent's upper triangle.
+  factored,   ///< A symmetric Piola: the 21 terms of one_point, S, F by columns, the modulus.
+  stress,     ///< A given stress by columns, in place of that of the gradient; then the modulus.
 };
 
-constexpr int term_count(Terms terms) { return terms == Terms::general ? 82 : 22; }
+constexpr int term_count(Terms terms) {
+  if (terms == Terms::general) return 82;
+  if (terms == Terms::stress) return 10;
+  if (terms == Terms::factored) return 37;
+  return terms == Terms::symmetric ? 46 : 22;
+}
+
+/// Where S and F start among factored terms.
+inline constexpr int factored_stress = 21, factored_deformation = 27;
+
+/// Where a 9 x 9 tangent's term is among those of a voxel.
+constexpr int tangent_term(Terms terms, int row, int column) {
+  if (terms == Terms::general) return 9 * row + column;
+  const int low = row < column ? row : column;
+  return low * (15 - low) / 2 + row + column;
+}
 
 template <class Real>
 struct Sweep {

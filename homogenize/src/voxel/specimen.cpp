@@ -1,13 +1,14 @@
 // One material point for each layer of each voxel. The hourglass modes are elastic, with a modulus
 // that follows the secant shear modulus of the voxel's materials.
-#include <numeric>
+#include <atomic>
+#include <utility>
 
 #include "core/invariant.hpp"
 #include "core/linear_algebra.hpp"
 #include "nonlinear/continuum.hpp"
 #include "nonlinear/stability.hpp"
-#include "voxel/green.hpp"
 #include "voxel/laminate.hpp"
+#include "voxel/tangent.hpp"
 
 namespace heddle {
 namespace {
@@ -24,19 +25,42 @@ struct VirginPhase {
   double shear_modulus = 0;
 };
 
+bool suits_single_precision(const std::vector<Phase>& phases) {
+  double softest = INFINITY;
+  double stiffest = 0;
+  for (const Phase& phase : phases) {
+    if (phase.is_void()) continue;
+    const VectorXd moduli = eigenvalues(phase.stiffness);
+    softest = std::min(softest, moduli.minCoeff());
+    stiffest = std::max(stiffest, moduli.maxCoeff());
+  }
+  return stiffest <= newton::most_single_contrast * softest;
+}
+
+/// Corner values times centre_gradient(), without the multiplications.
+Matrix3 gradient_at_centre(const Eigen::Matrix<double, 3, 8>& u) {
+  Matrix3 gradient;
+#pragma GCC unroll 3
+  for (int c = 0; c < 3; ++c) {
+    const double a = u(c, 7) - u(c, 0);  // along the four diagonals
+    const double b = u(c, 6) - u(c, 1);
+    const double d = u(c, 5) - u(c, 2);
+    const double e = u(c, 4) - u(c, 3);
+    gradient(c, 0) = (a - b + d - e) / 4;
+    gradient(c, 1) = (a + b - d - e) / 4;
+    gradient(c, 2) = (a + b + d + e) / 4;
+  }
+  return gradient;
+}
+
 class VoxelContinuum final : public Continuum {
  public:
   VoxelContinuum(VoxelMesh mesh, const Laws& laws, const MacroKinematics& kinematics)
-      : Continuum(kinematics, *mesh.ranks),
+      : Continuum(kinematics, *mesh.ranks, TestGrid::frame_of(mesh)),
         mesh_(std::move(mesh)),
-        layout_(mesh_.grid, mesh_.halo, mesh_.all_layers, mesh_.ranks),
-        to_grid_(mesh_.voxel.inverse() * std::cbrt(mesh_.voxel.determinant())),
-        weight_(mesh_.voxel.determinant() /
-                (cell_measure(mesh_.lattice, mesh_.model) * kinematics.section())),
-        tangent_(blank(Terms::general)),
-        hourglass_(blank(Terms::one_point)),
-        stresses_(RowTensors::Zero(9, mesh_.voxels.size())),
-        virgin_moduli_(mesh_.voxels.size()) {
+        grid_{mesh_, Continuum::kinematics()},
+        layout_(grid_.layout),
+        stress_norms_(mesh_.voxels.size()) {
     invariant(mesh_.model == kinematics.model(), "the mesh is of the tested model");
     std::vector<Phase> phases;
     for (const Material* law : laws)
@@ -46,25 +70,13 @@ class VoxelContinuum final : public Continuum {
       if (phase.is_void()) continue;
       virgin = {inverse(phase.stiffness), VoxelStiffness{phase.stiffness}.shear_modulus()};
     }
-    std::size_t elements = 0;
-    for (std::size_t voxel = 0; voxel < mesh_.voxels.size(); ++voxel) {
-      const bool own = mesh_.owns(voxel / layout_.nx / layout_.ny);
-      first_points_.push_back(jumps_.size());
-      const Filling& filling = mesh_.fillings[mesh_.voxels[voxel]];
-      for (const Layer& layer : std::span(filling.layers).first(filling.count)) {
-        if (layer.phase == mesh_.void_phase) continue;
-        trial_points().add(*laws[layer.phase]->law, layer.rotation(), own ? layer.fraction : 0,
-                           elements);
-        jumps_.emplace_back(Vector3::Zero());
-        fractions_.push_back(layer.fraction);
-      }
-      if (jumps_.size() == first_points_.back()) continue;
-      if (own) ++elements;
-      virgin_moduli_[voxel] = stiffness_of(filling, phases).shear_modulus();
-      set_hourglass_modulus(voxel, virgin_moduli_[voxel]);
-    }
-    first_points_.push_back(jumps_.size());
-    jumps_before_ = jumps_;
+    format_.single = suits_single_precision(phases);
+    virgin_moduli_.resize(mesh_.fillings.size());
+#pragma omp parallel for schedule(static, 64)
+    for (std::size_t filling = 0; filling < mesh_.fillings.size(); ++filling)
+      virgin_moduli_[filling] = stiffness_of(mesh_.fillings[filling], phases).shear_modulus();
+    add_points(laws);
+    if (!team().any(!jumps_.empty())) format_.terms = Terms::factored;
   }
 
   Eigen::Index fluctuations() const override { return layout_.size; }
@@ -77,118 +89,56 @@ class VoxelContinuum final : public Continuum {
   /// tangent would not be the derivative of the forces.
   void start_increment() override { updates_hourglass_ = points().has_history(); }
 
-  bool evaluate(const VectorXd& unknowns, double dt, VectorXd& forces) override {
-    bool sound = true;
-    bool symmetric = true;
-#pragma omp parallel for schedule(dynamic, 4) reduction(&& : sound, symmetric)
-    for (std::size_t row = 0; row < layout_.rows(); ++row) {
-      const Matrix3 macro = kinematics().gradient(macro_part(unknowns), position_of(row));
-      for (int i = 0; i < layout_.nx && sound; ++i) {
-        const std::size_t voxel = row * layout_.nx + i;
-        if (first_points_[voxel] == first_points_[voxel + 1]) continue;
-        const Matrix3 local =
-            corner_values(layout_, unknowns.data(), i, row % layout_.ny, row / layout_.ny) *
-            centre_gradient();
-        Nominal response;
-        sound = respond(voxel, macro + local * to_grid_, dt, response);
-        symmetric = symmetric && sound && is_symmetric(response.tangent);
-        if (sound) store(voxel, response);
-      }
-    }
-    symmetric_ = !team().any(!symmetric);
-    sound = !team().any(!sound);
-    if (!sound) {
-      jumps_ = jumps_before_;
-      return false;
-    }
-    jumps_before_ = jumps_;
-    if (updates_hourglass_) update_hourglass_moduli();
-
-    forces.resize(unknowns.size());
-    hourglass_.apply(unknowns.data(), forces.data());
-    add_forces([&](std::size_t voxel) { return Matrix3(stresses_.col(voxel).data()); }, forces);
-    return true;
+  bool evaluate(const VectorXd& unknowns, const MacroVector& strain, double dt,
+                VectorXd& forces) override {
+    const RowTensors gradients = grid_.gradients(strain);
+    if (!evaluate_voxels(unknowns, gradients, dt, forces)) return false;
+    if (symmetric_ || format_.terms == Terms::general) return true;
+    format_.terms = Terms::general;
+    return evaluate_voxels(unknowns, gradients, dt, forces);
   }
 
-  bool linearize(const VectorXd& unknowns) override {
+  bool linearize(const VectorXd& unknowns, const MacroVector& strain) override {
     const std::vector<Vector3> jumps = jumps_;
-    const bool evaluated = Continuum::linearize(unknowns);
+    const TangentFormat format = format_;
+    format_.single = false;
+    const bool sound = Continuum::linearize(unknowns, strain);
+    format_ = format;
     jumps_ = jumps;
     jumps_before_ = jumps;
-    return evaluated;
+    return sound;
   }
 
-  void symmetrize(double share) override {
-    const Matrix3 metric = to_grid_ * to_grid_.transpose();
-#pragma omp parallel for
-    for (std::size_t voxel = 0; voxel < mesh_.voxels.size(); ++voxel) {
-      using Stride = Eigen::Stride<9 * Layout::block, Layout::block>;
-      Eigen::Map<Matrix9, 0, Stride> tangent(terms_of(tangent_, voxel));
-      if (!symmetric_) tangent = symmetric_part(Matrix9(tangent));
-      const Matrix3 stress = Matrix3(stresses_.col(voxel).data()) * from_grid_.transpose();
-      const Matrix3 tension = share * stress.norm() * metric;
-      for (int k = 0; k < 9; ++k)
-        tangent.block<3, 3>(k % 3 * 3, k / 3 * 3).diagonal().array() += tension(k);
-    }
-  }
+  AnyTangent tangent() const override { return tangent_->action(); }
+  bool raise_precision() override { return std::exchange(format_.single, false); }
+  void symmetrize(double share) override { tangent_->symmetrize(share, stress_norms_); }
 
   VectorXd random_load() const override {
-    const auto stress_of = [&](std::size_t voxel) -> Matrix3 {
-      Matrix3 f = Matrix3::Zero();  // stays so in void
-      for (std::size_t point = first_points_[voxel]; point < first_points_[voxel + 1]; ++point)
-        f += fractions_[point] * points().deformation(point);
-      const std::size_t row = voxel / layout_.nx;
-      const Vector3 place(voxel % layout_.nx, row % layout_.ny, mesh_.layer_of(row / layout_.ny));
-      return f * random_stress(place) * to_grid_.transpose();
-    };
-    VectorXd forces = VectorXd::Zero(layout_.size + macro_components);
-    add_forces(stress_of, forces);
-    return forces;
-  }
-
-  VectorXd tangent_times(const VectorXd& change) const override {
-    RowTensors gradients(9, layout_.rows());
-    for (std::size_t row = 0; row < layout_.rows(); ++row) {
-      gradients.col(row) =
-          (kinematics().gradient(macro_part(change), position_of(row)) * from_grid_).reshaped();
-    }
-    VectorXd forces(change.size());
-    RowTensors sums;
-    tangent_.apply(change.data(), forces.data(), &gradients, &sums);
-    complete_forces(sums, forces);
+    VectorXd forces;
+    const VectorXd at_rest = evaluated(VectorXd::Zero(layout_.size));
+    assemble(at_rest, forces, [&](const Place& at) -> Matrix3 {
+      Matrix3 f = Matrix3::Zero();
+      for_solid_layers(at.voxel, [&](const Layer& layer, std::size_t point) {
+        f += layer.fraction * points().deformation(point);
+      });
+      const Vector3 place(at.i, at.j, mesh_.layer_of(at.k));
+      return f * random_stress(place) * grid_.to_grid.transpose();
+    });
     return forces;
   }
 
   bool refactorize() override {
-    if (green_) return true;
-    VectorXd mean = VectorXd::Zero(term_count(Terms::general));
-    const std::size_t per_plane = std::size_t{1} * layout_.ny * layout_.blocks;
-    for (std::size_t block = layout_.first * per_plane; block < layout_.end * per_plane; ++block) {
-      mean += Eigen::MatrixXd::Map(tangent_.terms_of(block, 0), Layout::block, mean.size())
-                  .colwise()
-                  .sum();
-    }
-    team().add_up({mean.data(), static_cast<std::size_t>(mean.size())});
-    green_.emplace(tangent_, mean / mesh_.all_voxels(), mesh_.model);
-    for (const int k : kinematics().active()) {
-      const VectorXd unit = VectorXd::Unit(layout_.size + macro_components, layout_.size + k);
-      const VectorXd forces = tangent_times(unit);
-      condensation_.stiffness.col(k) = macro_part(forces);
-    }
+    if (reference_) return true;
+    reference_ = tangent_->mean();
+    tangent_->set_reference(*reference_);
+    const auto condense = [&]<class Real>(const Tangent<Real>* action) {
+      const Nodal<Real> at_rest = evaluated(Nodal<Real>::Zero(layout_.size));
+      Nodal<Real> forces(layout_.size);
+      for (const int k : kinematics().active())
+        condensation_.stiffness.col(k) = action->times(at_rest, MacroVector::Unit(k), forces);
+    };
+    std::visit(condense, tangent());
     return true;
-  }
-
-  VectorXd precondition(const Eigen::Ref<const VectorXd>& force) const override {
-    VectorXd result(layout_.size);
-    green_->solve(force.data(), result.data(), [](int) {});
-    green_->deliver(result.data(), [&](int k, const double* plane) {
-      result.segment(k * layout_.plane, layout_.plane) =
-          VectorXd::Map(plane, layout_.plane) / weight_;
-      wrap_plane(layout_, &result[k * layout_.plane]);
-    });
-    if (layout_.first == layout_.end) result.setZero();
-    fill_halo(layout_, result.data());
-    return result;
   }
 
   std::optional<std::string> fields() const override {
@@ -198,112 +148,183 @@ class VoxelContinuum final : public Continuum {
   }
 
  private:
-  VoxelOperator<double> blank(Terms terms) const {
-    std::vector<std::uint32_t> numbers(layout_.rows() * layout_.blocks);
-    std::iota(numbers.begin(), numbers.end(), 0);
-    return {layout_, terms, hourglass_weights(from_grid_.colwise().norm(), Vector3::Ones()),
-            VectorXd::Zero(numbers.size() * term_count(terms) * Layout::block), numbers};
+  struct Voxel {
+    std::uint32_t first_point;
+    std::uint32_t first_jump;  ///< If it has layers.
+    double hourglass_modulus;
+  };
+
+  struct Place {
+    std::size_t voxel, row;
+    int i, j, k;
+  };
+
+  const Filling& filling_of(std::size_t voxel) const { return mesh_.fillings[mesh_.voxels[voxel]]; }
+  int points_in(std::size_t voxel) const {
+    return static_cast<int>(voxels_[voxel + 1].first_point - voxels_[voxel].first_point);
   }
 
-  double* terms_of(VoxelOperator<double>& op, std::size_t voxel) const {
-    const int i = static_cast<int>(voxel % layout_.nx);
-    return op.terms_of(voxel / layout_.nx * layout_.blocks + i / Layout::block, i % Layout::block);
+  /// Calls `visit(layer, point)`.
+  template <class Visit>
+  void for_solid_layers(std::size_t voxel, const Visit& visit) const {
+    const Filling& filling = filling_of(voxel);
+    std::size_t point = voxels_[voxel].first_point;
+    for (const Layer& layer : std::span(filling.layers).first(filling.count)) {
+      if (layer.phase != mesh_.void_phase) visit(layer, point++);
+    }
   }
 
-  Vector3 position_of(std::size_t row) const {
-    return mesh_.centre_of(0, row % layout_.ny, row / layout_.ny) - mesh_.centre();
+  void add_points(const Laws& laws) {
+    std::size_t layers = 0;
+    for (const std::uint32_t filling : mesh_.voxels) layers += mesh_.fillings[filling].count;
+    trial_points().reserve(layers);
+    voxels_.reserve(mesh_.voxels.size() + 1);
+    std::uint32_t added = 0;
+    std::size_t elements = 0;
+    for (std::size_t voxel = 0; voxel < mesh_.voxels.size(); ++voxel) {
+      const bool own = mesh_.owns(voxel / layout_.nx / layout_.ny);
+      voxels_.push_back(
+          {added, static_cast<std::uint32_t>(jumps_.size()), virgin_moduli_[mesh_.voxels[voxel]]});
+      for_solid_layers(voxel, [&](const Layer& layer, std::size_t /*point*/) {
+        trial_points().add(*laws[layer.phase]->law, layer.rotation(), own ? layer.fraction : 0,
+                           elements);
+        ++added;
+        if (filling_of(voxel).count == 1) return;
+        jumps_.emplace_back(Vector3::Zero());
+        fractions_.push_back(layer.fraction);
+      });
+      if (own && added > voxels_.back().first_point) ++elements;
+    }
+    voxels_.push_back({added});
+    jumps_before_ = jumps_;
   }
 
-  void set_hourglass_modulus(std::size_t voxel, double modulus) {
-    for (auto* op : {&tangent_, &hourglass_})
-      terms_of(*op, voxel)[(term_count(op->terms) - 1) * Layout::block] = modulus;
-  }
-
-  /// The secant shear modulus of a voxel's layers side by side, over their virgin one.
-  double secant_share(std::size_t voxel) const {
-    const Filling& filling = mesh_.fillings[mesh_.voxels[voxel]];
-    std::size_t point = first_points_[voxel];
+  /// Follows the secant shear modulus of the voxel's layers side by side.
+  void update_hourglass_modulus(std::size_t voxel) {
     double secant = 0;
     double virgin = 0;
-    for (const Layer& layer : std::span(filling.layers).first(filling.count)) {
-      if (layer.phase == mesh_.void_phase) continue;
+    for_solid_layers(voxel, [&](const Layer& layer, std::size_t point) {
       const VirginPhase& phase = virgin_phases_[layer.phase];
       const double modulus = layer.fraction * phase.shear_modulus;
       secant += modulus * points().elastic_share(point, phase.compliance);
       virgin += modulus;
-      ++point;
-    }
-    return secant / virgin;
+    });
+    const double share = std::max(least_hourglass_share, secant / virgin);
+    voxels_[voxel].hourglass_modulus = share * virgin_moduli_[mesh_.voxels[voxel]];
   }
 
-  void update_hourglass_moduli() {
-#pragma omp parallel for
-    for (std::size_t voxel = 0; voxel < mesh_.voxels.size(); ++voxel) {
-      if (virgin_moduli_[voxel] == 0) continue;
-      const double share = std::max(least_hourglass_share, secant_share(voxel));
-      set_hourglass_modulus(voxel, share * virgin_moduli_[voxel]);
-    }
-    updates_hourglass_ = false;
-  }
-
-  /// Adds the forces of each voxel's stress on the grid's gradient, and then calls
-  /// complete_forces().
+  /// Sets all forces: those of the hourglass modes, and of the stress on the grid's gradient that
+  /// `stress_of` returns for the Place of each voxel that is not void.
   template <class StressOf>
-  void add_forces(const StressOf& stress_of, VectorXd& forces) const {
-    RowTensors sums = RowTensors::Zero(9, layout_.rows());
-    // Every other layer at a time, and an odd last one alone, so that no two threads share a node.
-    const int paired = layout_.nz / 2 * 2;
-    for (const std::array<int, 2> layers :
-         {std::array{0, paired}, {1, paired}, {paired, layout_.nz}}) {
-#pragma omp parallel for
-      for (int k = layers[0]; k < layers[1]; k += 2) add_layer(k, stress_of, forces, sums);
-    }
-    complete_forces(sums, forces);
+  void assemble(const VectorXd& displacement, VectorXd& forces, const StressOf& stress_of) const {
+    VoxelOperator<double> stresses = grid_.blank<double>(Terms::stress);
+#pragma omp parallel for schedule(dynamic, 8)
+    for (std::size_t row = 0; row < layout_.rows(); ++row) store_row(row, stress_of, stresses);
+    if (forces.size() == 0) forces = allocated<double>(layout_.size + macro_components);
+    RowTensors sums;
+    stresses.apply(displacement.data(), forces.data(), nullptr, &sums);
+    macro_part(forces) = grid_.macro_forces(sums);
   }
 
   template <class StressOf>
-  [[gnu::flatten]] void add_layer(int k, const StressOf& stress_of, VectorXd& forces,
-                                  RowTensors& sums) const {
-    for (int j = 0; j < layout_.ny; ++j) {
-      const std::size_t row = std::size_t{1} * k * layout_.ny + j;
-      for (int i = 0; i < layout_.nx; ++i) {
-        const Matrix3 stress = stress_of(row * layout_.nx + i);
-        add_to_corners(layout_, forces.data(), i, j, k, stress * centre_gradient().transpose());
-        if (mesh_.owns(k)) sums.col(row) += stress.reshaped();
+  [[gnu::flatten]] void store_row(std::size_t row, const StressOf& stress_of,
+                                  VoxelOperator<double>& stresses) const {
+    Place at{row * layout_.nx, row, 0, static_cast<int>(row % layout_.ny),
+             static_cast<int>(row / layout_.ny)};
+    for (; at.i < layout_.nx; ++at.i, ++at.voxel) {
+      if (points_in(at.voxel) == 0) continue;
+      const Matrix3 stress = grid_.weight * stress_of(at);
+      double* terms = grid_.terms_of(stresses, row, at.i);
+#pragma GCC unroll 9
+      for (int t = 0; t < 9; ++t) terms[t * Layout::block] = stress(t);
+      terms[9 * Layout::block] = grid_.weight * voxels_[at.voxel].hourglass_modulus;
+    }
+  }
+
+  void prepare_tangent() {
+    if (tangent_ && tangent_->format() == format_) return;
+    tangent_.reset();  // so that there are never two
+    tangent_ = voxel_tangent(grid_, format_);
+    if (reference_) tangent_->set_reference(*reference_);
+  }
+
+  bool evaluate_voxels(const VectorXd& unknowns, const RowTensors& gradients, double dt,
+                       VectorXd& forces) {
+    prepare_tangent();
+    std::atomic<bool> sound = true;
+    std::atomic<bool> symmetric = true;
+    assemble(unknowns, forces, [&](const Place& at) -> Matrix3 {
+      Matrix3 gradient =
+          gradient_at_centre(corner_values(layout_, unknowns.data(), at.i, at.j, at.k));
+      gradient += Matrix3::Map(gradients.col(at.row).data());
+      if (!grid_.is_cubic) gradient *= grid_.to_grid;
+      Matrix3 stress;
+      bool is_voxel_symmetric = true;
+      if (!sound || !respond(at, gradient, dt, stress, is_voxel_symmetric)) {
+        sound = false;
+        return Matrix3::Zero();
       }
+      if (!is_voxel_symmetric && symmetric) symmetric = false;
+      const double norm =
+          grid_.is_cubic ? stress.norm() : (stress * grid_.from_grid.transpose()).norm();
+      stress_norms_[at.voxel] = static_cast<float>(norm);
+      return stress;
+    });
+    symmetric_ = !team().any(!symmetric);
+    if (team().any(!sound)) {
+      jumps_ = jumps_before_;
+      return false;
     }
+    jumps_before_ = jumps_;
+    updates_hourglass_ = false;
+    return true;
   }
 
-  /// Sets the macroscopic forces from each row's sum of stresses, and makes all forces per volume.
-  void complete_forces(const RowTensors& sums, VectorXd& forces) const {
-    MacroVector macro = MacroVector::Zero();
-    for (std::size_t row = 0; row < layout_.rows(); ++row) {
-      const Matrix3 stress = Matrix3(sums.col(row).data()) * from_grid_.transpose();
-      kinematics().add_work(stress, position_of(row), macro);
+  /// Also stores the voxel's tangent.
+  bool respond(const Place& at, const Matrix3& gradient, double dt, Matrix3& stress,
+               bool& symmetric) {
+    const auto store = [&](const auto& tangent) {
+      if (updates_hourglass_) update_hourglass_modulus(at.voxel);
+      tangent_->store(at.row, at.i, tangent, voxels_[at.voxel].hourglass_modulus);
+    };
+    if (filling_of(at.voxel).count > 1) {
+      Nominal response;
+      if (!respond_in_layers(at.voxel, gradient, dt, response)) return false;
+      store(response.tangent);
+      stress = Matrix3(response.stress.data());
+      symmetric = response.symmetric;
+      return true;
     }
-    team().add_up({macro.data(), macro_components});
-    macro_part(forces) = macro;
-    forces *= weight_;
+    Piola response;
+    if (!trial_points().respond(voxels_[at.voxel].first_point, gradient, dt, response))
+      return false;
+    store(response);
+    stress = response.nominal_stress();
+    symmetric = response.symmetric;
+    return true;
   }
 
   /// Newton's method on the jumps between the layers, from those of the last evaluation.
-  bool respond(std::size_t voxel, const Matrix3& gradient, double dt, Nominal& response) {
-    const Filling& filling = mesh_.fillings[mesh_.voxels[voxel]];
-    const std::size_t first = first_points_[voxel];
-    const int count = static_cast<int>(first_points_[voxel + 1] - first);
-    if (filling.count == 1) return trial_points().respond(first, gradient, dt, response);
-    const Vector3 normal = filling.normal.cast<double>();
+  [[gnu::noinline]] bool respond_in_layers(std::size_t voxel, const Matrix3& gradient, double dt,
+                                           Nominal& response) {
+    const std::size_t first = voxels_[voxel].first_jump;
+    const int count = points_in(voxel);
+    const Vector3 normal = filling_of(voxel).normal.cast<double>();
+    const Vector3 on_grid = grid_.from_grid.transpose() * normal;
     Laminate<9>::Jump jump;
-    for (int j = 0; j < 3; ++j) jump.middleRows<3>(3 * j) = normal[j] * Matrix3::Identity();
+    for (int j = 0; j < 3; ++j) jump.middleRows<3>(3 * j) = on_grid[j] * Matrix3::Identity();
     invariant(count >= 1 && count <= Filling::most_layers, "a voxel has one to three layers");
     std::array<Vector3, Filling::most_layers> tractions;
     std::array<Vector3, Filling::most_layers> corrections;
     std::array<Matrix3, Filling::most_layers> compliances;
     for (int iteration = 0; iteration < layer_jumps::most_iterations; ++iteration) {
       Laminate<9> laminate(jump);
+      bool symmetric = true;
       for (int k = 0; k < count; ++k) {
         const Matrix3 in_layer = gradient + jumps_[first + k] * normal.transpose();
-        if (!trial_points().respond(first + k, in_layer, dt, response)) return false;
+        if (!trial_points().respond(voxels_[voxel].first_point + k, in_layer, dt, response))
+          return false;
+        symmetric = symmetric && response.symmetric;
         compliances[k] = laminate.add(fractions_[first + k], response.tangent, response.stress);
         tractions[k] = jump.transpose() * response.stress;
       }
@@ -316,44 +337,28 @@ class VoxelContinuum final : public Continuum {
       for (int k = 0; k < count; ++k) jumps_[first + k] += damping * corrections[k];
       // The stress includes this last correction, so its error is of second order.
       if (largest <= layer_jumps::tolerance * gradient.norm() + layer_jumps::round_off) {
-        response = {laminate.stress(), laminate.tangent()};
+        response = {laminate.stress(), laminate.tangent(), symmetric};
         return true;
       }
     }
     return false;
   }
 
-  [[gnu::flatten]] void store(std::size_t voxel, const Nominal& response) {
-    stresses_.col(voxel) = (Matrix3(response.stress.data()) * to_grid_.transpose()).reshaped();
-    Matrix9 half;
-    for (int j = 0; j < 3; ++j) {
-      half.middleCols<3>(3 * j) = to_grid_(j, 0) * response.tangent.leftCols<3>() +
-                                  to_grid_(j, 1) * response.tangent.middleCols<3>(3) +
-                                  to_grid_(j, 2) * response.tangent.rightCols<3>();
-    }
-    double* terms = terms_of(tangent_, voxel);
-    for (int j = 0; j < 9; ++j) {
-      const Matrix3 column = Matrix3(half.col(j).data()) * to_grid_.transpose();
-      for (int i = 0; i < 9; ++i) terms[(9 * i + j) * Layout::block] = column(i);
-    }
-  }
-
   VoxelMesh mesh_;
-  Layout layout_;
-  Matrix3 to_grid_;  ///< The inverse of the voxel's edges, scaled to unit volume.
-  Matrix3 from_grid_ = to_grid_.inverse();
-  double weight_;  ///< A voxel's share of the specimen's volume.
-  VoxelOperator<double> tangent_, hourglass_;
+  TestGrid grid_;
+  const Layout& layout_;
+  TangentFormat format_;  ///< For the next evaluate().
+  std::unique_ptr<VoxelTangent> tangent_;
   bool symmetric_ = true;
-  std::optional<Green<double>> green_;
+  std::optional<VoxelModuli> reference_;  ///< The mean of the unloaded voxels.
   Condensation condensation_;  ///< Without fluctuations: the Voigt bound of the unloaded cell.
-  RowTensors stresses_;        ///< By voxel, on the grid's gradient.
-  std::vector<double> virgin_moduli_;  ///< By voxel, in shear.
+  std::vector<Voxel> voxels_;  ///< And one more, at which the last one's points end.
+  std::vector<float> stress_norms_;    ///< By voxel.
+  std::vector<double> virgin_moduli_;  ///< By filling, in shear.
   std::vector<VirginPhase> virgin_phases_;
-  bool updates_hourglass_ = false;  ///< Whether the next evaluate() does.
-  std::vector<std::size_t> first_points_;
-  std::vector<Vector3> jumps_, jumps_before_;  ///< By point.
-  std::vector<double> fractions_;
+  bool updates_hourglass_ = false;             ///< Whether the next evaluate() does.
+  std::vector<Vector3> jumps_, jumps_before_;  ///< By solid layer of the voxels that have several,
+  std::vector<double> fractions_;              ///< as are these.
 };
 
 }  // namespace

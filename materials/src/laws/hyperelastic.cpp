@@ -85,8 +85,8 @@ class FibreHyperelastic final : public Law {
 
   Kinematics kinematics() const override { return Kinematics::finite_strain; }
 
-  bool update(const Increment& increment, std::span<const double>, std::span<double>,
-              Response& response) const override {
+  [[gnu::flatten]] bool update(const Increment& increment, std::span<const double>,
+                               std::span<double>, Response& response) const override {
     if (!is_admissible(increment.strain)) return false;
     Energy energy(right_cauchy_green(increment.strain));
     energy.add_shear(shear_);
