@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "core/ranks.hpp"
-#include "meshing/mesh.hpp"
+#include "meshing/symmetry.hpp"
 
 // Meshes made of some of another's elements.
 
@@ -64,7 +64,47 @@ std::vector<int> owners_of(const Mesh& mesh, const Ranks& ranks) {
   return owners;
 }
 
+/// At index h, the image under the symmetries in the bits of h together.
+std::vector<int> orbit_of(int start, const std::vector<MeshSymmetry>& symmetries,
+                          std::vector<int> MeshSymmetry::*images) {
+  std::vector<int> orbit(std::size_t{1} << symmetries.size(), start);
+  for (std::size_t k = 0; k < symmetries.size(); ++k) {
+    const std::size_t known = std::size_t{1} << k;
+    for (std::size_t h = 0; h < known; ++h) orbit[known + h] = (symmetries[k].*images)[orbit[h]];
+  }
+  return orbit;
+}
+
 }  // namespace
+
+FundamentalDomain fundamental_domain(const Mesh& mesh,
+                                     const std::vector<MeshSymmetry>& symmetries) {
+  FundamentalDomain domain{.moves = std::vector<std::uint64_t>(mesh.nodes.size()),
+                           .parities = 1U << symmetries.size()};
+  for (std::size_t k = 0; k < symmetries.size(); ++k) {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (symmetries[k].signs[axis] < 0) domain.parity_of_axis[axis] |= 1U << k;
+    }
+  }
+  std::vector<int> kept;
+  for (int element = 0; element < mesh.elements(); ++element) {
+    const std::vector<int> orbit = orbit_of(element, symmetries, &MeshSymmetry::elements);
+    if (std::ranges::min(orbit) < element) continue;
+    kept.push_back(element);
+    domain.copies.push_back(static_cast<int>(orbit.size() / std::ranges::count(orbit, element)));
+  }
+  domain.mesh = symmetries.empty() ? mesh : with_elements(mesh, kept);
+  for (std::size_t node = 0; node < mesh.nodes.size(); ++node) {
+    const std::vector<int> orbit = orbit_of(mesh.masters[node], symmetries, &MeshSymmetry::nodes);
+    const int master = std::ranges::min(orbit);
+    domain.mesh.masters[node] = master;
+    // Each move is its own inverse, so what takes the node to its master also takes it back.
+    for (std::size_t h = 0; h < orbit.size(); ++h) {
+      if (orbit[h] == master) domain.moves[node] |= std::uint64_t{1} << h;
+    }
+  }
+  return domain;
+}
 
 void remove_void(Mesh& mesh) {
   std::vector<int> solid;

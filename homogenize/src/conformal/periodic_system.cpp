@@ -11,8 +11,11 @@ namespace heddle {
 
 template <class Scalar>
 PeriodicSystem<Scalar>::PeriodicSystem(const Mesh& mesh, double memory_limit,
-                                       const Context& context)
-    : mesh_(mesh), first_(mesh.nodes.size()), turn_(rotation_about(0, mesh.turn).cast<Scalar>()) {
+                                       const Context& context, Solvers allowed)
+    : mesh_(mesh),
+      first_(mesh.nodes.size()),
+      signs_(mesh.nodes.size(), Vector3::Ones()),
+      turn_(rotation_about(0, mesh.turn).cast<Scalar>()) {
   if constexpr (!std::is_same_v<Scalar, double>) turn_ *= std::polar(1.0, mesh.turn);
   invariant(mesh.masters.size() == mesh.nodes.size(), "the mesh's nodes are paired");
   invariant(std::is_same_v<Scalar, double> || mesh.owners.empty(), "a complex system is whole");
@@ -20,7 +23,7 @@ PeriodicSystem<Scalar>::PeriodicSystem(const Mesh& mesh, double memory_limit,
   if (mesh.owners.empty()) {
     make_pattern(true);
     solver_ = cholmod_solver(matrix_, context);
-    if (bytes() > memory_limit) use_petsc(false);
+    if (bytes() > memory_limit && allowed == Solvers::any) use_petsc(false);
   } else {
     constexpr int largest_direct = 300000;  // unknowns; multigrid needs far less memory beyond
     use_petsc(size() <= largest_direct);
@@ -119,10 +122,17 @@ Scalar* PeriodicSystem<Scalar>::entry(int row, int column) {
 }
 
 template <class Scalar>
-Eigen::Matrix<Scalar, 3, 1> PeriodicSystem<Scalar>::at_node(
-    int node, const Eigen::Ref<const Matrix>& all) const {
-  const Eigen::Matrix<Scalar, 3, 1> value = all.template block<3, 1>(first_[node], 0);
+auto PeriodicSystem<Scalar>::at_node(int node, const Eigen::Ref<const Matrix>& all, int load) const
+    -> NodeVector {
+  const NodeVector value = all.template block<3, 1>(first_[node], load).cwiseProduct(signs_[node]);
   return mesh_.is_turned(node) ? turn_ * value : value;
+}
+
+template <class Scalar>
+void PeriodicSystem<Scalar>::add_at_node(int node, NodeVector force, Eigen::Ref<Matrix>& all,
+                                         int load) const {
+  if (mesh_.is_turned(node)) force = turn_.adjoint() * force;
+  all.template block<3, 1>(first_[node], load) += force.cwiseProduct(signs_[node]);
 }
 
 template <class Scalar>
@@ -131,9 +141,8 @@ auto PeriodicSystem<Scalar>::gather(int element, const Eigen::Ref<const Matrix>&
   const std::span<const int> nodes = mesh_.nodes_of(element);
   Matrix values(3 * nodes.size(), all.cols());
   for (int load = 0; load < all.cols(); ++load) {
-    const Eigen::Ref<const Matrix> column = all.col(load);
     for (std::size_t a = 0; a < nodes.size(); ++a)
-      values.template block<3, 1>(3 * a, load) = at_node(nodes[a], column);
+      values.template block<3, 1>(3 * a, load) = at_node(nodes[a], all, load);
   }
   return values;
 }
@@ -142,12 +151,31 @@ template <class Scalar>
 void PeriodicSystem<Scalar>::scatter(int element, Matrix forces, Eigen::Ref<Matrix> all) const {
   const std::span<const int> nodes = mesh_.nodes_of(element);
   for (int load = 0; load < all.cols(); ++load) {
-    for (std::size_t a = 0; a < nodes.size(); ++a) {
-      Eigen::Matrix<Scalar, 3, 1> force = forces.template block<3, 1>(3 * a, load);
-      if (mesh_.is_turned(nodes[a])) force = turn_.adjoint() * force;
-      all.template block<3, 1>(first_[nodes[a]], load) += force;
-    }
+    for (std::size_t a = 0; a < nodes.size(); ++a)
+      add_at_node(nodes[a], forces.template block<3, 1>(3 * a, load), all, load);
   }
+}
+
+template <class Scalar>
+auto PeriodicSystem<Scalar>::to_nodes(const Matrix& all) const -> Matrix {
+  const Eigen::Ref<const Matrix> unknowns = all;
+  Matrix values(3 * first_.size(), all.cols());
+  for (int load = 0; load < all.cols(); ++load) {
+    for (int node = 0; node < std::ssize(first_); ++node)
+      values.template block<3, 1>(3 * node, load) = at_node(node, unknowns, load);
+  }
+  return values;
+}
+
+template <class Scalar>
+auto PeriodicSystem<Scalar>::from_nodes(const Matrix& forces) const -> Matrix {
+  Matrix all = Matrix::Zero(size(), forces.cols());
+  Eigen::Ref<Matrix> sums = all;
+  for (int load = 0; load < all.cols(); ++load) {
+    for (int node = 0; node < std::ssize(first_); ++node)
+      add_at_node(node, forces.template block<3, 1>(3 * node, load), sums, load);
+  }
+  return all;
 }
 
 template <class Scalar>
@@ -162,7 +190,9 @@ void PeriodicSystem<Scalar>::add(int element, const Eigen::Ref<const Eigen::Matr
     for (std::size_t a = 0; a < nodes.size(); ++a) {
       Scalar* values = entry(first_[nodes[a]], first_[nodes[b]]);
       if (values == nullptr) continue;
-      Eigen::Matrix<Scalar, 3, 3> block = stiffness.block<3, 3>(3 * a, 3 * b).cast<Scalar>();
+      const Matrix3 signs = signs_[nodes[a]] * signs_[nodes[b]].transpose();
+      Eigen::Matrix<Scalar, 3, 3> block =
+          stiffness.block<3, 3>(3 * a, 3 * b).cwiseProduct(signs).cast<Scalar>();
       if (mesh_.is_turned(nodes[a])) block = turn_.adjoint() * block;
       if (mesh_.is_turned(nodes[b])) block = block * turn_;
       const std::int64_t* starts = &matrix_.starts[first_[nodes[b]] - matrix_.first];
@@ -180,12 +210,27 @@ void PeriodicSystem<Scalar>::hold_rigid_motions() {
     if (Scalar* diagonal = entry(first_[node] + axis, first_[node] + axis)) *diagonal *= 2;
   };
   if (!std::is_same_v<Scalar, double>) return hold(0, 1);  // only a translation gains that phase
-  for (const auto& [node, axis] : rigid_supports(mesh_)) hold(node, axis);
+  Vector3 least_signs = Vector3::Ones();
+  for (const Vector3& signs : signs_) least_signs = least_signs.cwiseMin(signs);
+  for (const auto& [node, axis] : rigid_supports(mesh_)) {
+    if (least_signs[axis] == 1) hold(node, axis);  // other signs rule the translation out
+  }
+}
+
+/// They stay in the matrix, so that one ordering serves all signs.
+template <class Scalar>
+void PeriodicSystem<Scalar>::hold_vanishing_unknowns() {
+  for (std::size_t node = 0; node < first_.size(); ++node) {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (signs_[node][axis] == 0) *entry(first_[node] + axis, first_[node] + axis) = 1;
+    }
+  }
 }
 
 template <class Scalar>
 bool PeriodicSystem<Scalar>::factorize() {
   hold_rigid_motions();
+  hold_vanishing_unknowns();
   return solver_->factorize();
 }
 

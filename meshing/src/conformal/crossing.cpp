@@ -206,11 +206,15 @@ class CrossingBuilder {
     for (int round = 0; round < rounds; ++round) {
       const double share =
           std::lerp(least_along_edge, least_in_element, std::min(1.0, round / 4.0));
+      // All are found before any is opened, so that mirrored elements fare alike.
+      std::vector<std::array<int, 2>> folded;
       for (int j = y().in_gap; j + 1 < y().lines() - y().in_gap; j += 2) {
         for (int i = x().in_gap; i + 1 < x().lines() - x().in_gap; i += 2) {
-          if (round > 0 && !is_film_folded(i, j)) continue;
-          for (const auto& [along, across] : quad_lines) open_film(i + along, j + across, share);
+          if (round == 0 || is_film_folded(i, j)) folded.push_back({i, j});
         }
+      }
+      for (const auto& [i, j] : folded) {
+        for (const auto& [along, across] : quad_lines) open_film(i + along, j + across, share);
       }
     }
   }

@@ -81,6 +81,7 @@ class LayerMesher {
     const int plies = static_cast<int>(cord_.sectors.size());
     spokes_ = multiple * std::max(1, static_cast<int>(std::ceil(2 * plies * fineness_ / multiple)));
     layers_ = spokes_ / (2 * repeats);
+    corner_ = half_.z() > half_.y() ? (spokes_ / 4 + 1) / 2 : spokes_ / 8;
     place_spokes();
   }
 
@@ -99,7 +100,7 @@ class LayerMesher {
     const double growth = half_.tail<2>().maxCoeff() / ring_;
     const int outer = static_cast<int>(std::ceil(rings_in_frame * fineness_ * std::log(growth)));
     add(all, outer, false, [&](double u, double v, double /*w*/) -> Vector3 {
-      const Vector3 from = polar(ring_, pi / 4 + 2 * pi * v / spokes_);
+      const Vector3 from = polar(ring_, 2 * pi * (corner_ + v) / spokes_);
       return from + (std::pow(growth, u / outer) - 1) / (growth - 1) * (on_frame(v) - from);
     });
     return all;
@@ -123,14 +124,20 @@ class LayerMesher {
     }
   }
 
-  /// On the ring, where spokes point at the frame's corners.
+  /// On the ring. A spoke lies along each axis, so that the mesh keeps the layer's half turns.
   double even_bearing(double spoke) const {
     const double step = 2 * pi / spokes_;
-    return pi / 4 + step * (spoke + std::round((bearings_[0] - pi / 4) / step));
+    return step * (spoke + std::round(bearings_[0] / step));
   }
 
+  /// Spokes count from the first corner.
   Vector3 on_frame(double spoke) const {
-    const double side = 4 * spoke / spokes_;
+    const double per_half = spokes_ / 2.0;
+    const double on_top = per_half - 2 * corner_;
+    const double halves = std::floor(spoke / per_half);
+    const double rest = spoke - halves * per_half;
+    const double side =
+        2 * halves + (rest < on_top ? rest / on_top : 1 + (rest - on_top) / (2 * corner_));
     return {0, half_.y() * interpolate({1, -1, -1, 1, 1}, side),
             half_.z() * interpolate({1, 1, -1, -1, 1}, side)};
   }
@@ -157,6 +164,7 @@ class LayerMesher {
   double ring_, fineness_;
   double turn_;  ///< Of the cord over the cell's length.
   int spokes_ = 0, layers_ = 0;
+  int corner_ = 0;  ///< How many spokes the first corner of the frame lies from the y axis.
   std::vector<double> bearings_;  ///< Of the spokes in the cord, at x = 0.
   std::vector<int> pieces_;       ///< After each spoke.
 };

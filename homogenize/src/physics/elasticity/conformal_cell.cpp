@@ -1,12 +1,13 @@
 #include "physics/elasticity/conformal_cell.hpp"
 
 #include <complex>
+#include <map>
 
 #include "cancellation.hpp"
-#include "conformal/periodic_system.hpp"
 #include "core/invariant.hpp"
 #include "core/voigt.hpp"
-#include "physics/elasticity/conformal_elements.hpp"
+#include "memory.hpp"
+#include "physics/elasticity/conformal_system.hpp"
 
 // Products are lazy: Eigen's blocked ones gain nothing at these sizes, and take a minute to
 // compile.
@@ -21,53 +22,6 @@ using Eigen::VectorXd;
 constexpr int bending_y = 2;
 constexpr int bending_z = 3;
 
-/// The Schur complement of the fluctuations, for some combinations of the unit loads.
-template <class Scalar>
-struct Condensed {
-  Eigen::MatrixX<Scalar> stiffness;
-  Eigen::MatrixX<Scalar> fluctuations;  ///< The system's unknowns, with a column for each.
-};
-
-/// Assembles and factorizes the system, and solves it for the columns of `loads`.
-template <class Scalar>
-Condensed<Scalar> condense(const Mesh& mesh, const ElasticElements& elements,
-                           const Eigen::MatrixX<Scalar>& loads, const Context& context,
-                           PeriodicSystem<Scalar>& system) {
-  using Matrix = Eigen::MatrixX<Scalar>;
-  const int dofs = elements.dofs();
-  const int amplitudes = elements.amplitudes();
-  Matrix forces = Matrix::Zero(system.size(), loads.cols());
-  MatrixXd clamped = MatrixXd::Zero(amplitudes, amplitudes);
-  LoopCancellation cancellation(context);
-#pragma omp parallel for schedule(dynamic, 16)
-  for (int element = 0; element < mesh.elements(); ++element) {
-    if (cancellation.is_requested(element)) continue;
-    const ElementOperators operators = elements.operators(element);
-    const MatrixXd k = operators.strains.transpose() * operators.weighted_stresses;
-    const Matrix coupling = k.topRightCorner(dofs, amplitudes).lazyProduct(loads);
-#pragma omp critical
-    {
-      system.add(element, k.topLeftCorner(dofs, dofs));
-      if (element < mesh.own_elements()) {
-        system.scatter(element, coupling, forces);
-        clamped += k.bottomRightCorner(amplitudes, amplitudes);
-      }
-    }
-  }
-  cancellation.stop_if_requested();
-  if constexpr (std::is_same_v<Scalar, double>) {
-    mesh.ranks->add_up({forces.data(), static_cast<std::size_t>(forces.size())});
-    mesh.ranks->add_up({clamped.data(), static_cast<std::size_t>(clamped.size())});
-  }
-  if (!system.factorize()) throw ComputationError("the cell's stiffness matrix is singular");
-  stop_if_cancelled(context);
-  Matrix fluctuations = -system.solve(forces);
-  const Matrix held = clamped.lazyProduct(loads);
-  const Matrix energy =
-      loads.adjoint().lazyProduct(held) + forces.adjoint().lazyProduct(fluctuations);
-  return {energy / cell_measure(mesh.lattice, mesh.model), std::move(fluctuations)};
-}
-
 struct CordBending {
   double stiffness = 0;
   MatrixXd nodal;  ///< Three rows for each node; the fluctuations of bending_y and bending_z.
@@ -79,57 +33,83 @@ struct CordBending {
 CordBending bend_cord(const Mesh& mesh, const CellRequest& request) {
   using Complex = std::complex<double>;
   invariant(mesh.model == Model::beam, "a screwed slice is a beam's");
-  const ElasticElements elements(mesh, request);
-  Eigen::MatrixXcd load = Eigen::MatrixXcd::Zero(elements.amplitudes(), 1);
+  const int amplitudes = ElasticElements(mesh, request).amplitudes();
+  Eigen::MatrixXcd load = Eigen::MatrixXcd::Zero(amplitudes, 1);
   load(bending_y, 0) = Complex(0, 1);
   load(bending_z, 0) = -1;
-  PeriodicSystem<Complex> system(mesh, request.memory_limit, request.context);
-  const Condensed<Complex> wave = condense(mesh, elements, load, request.context, system);
-  MatrixXd nodal(3 * mesh.nodes.size(), 2);
-  for (int node = 0; node < std::ssize(mesh.nodes); ++node) {
-    const Eigen::Vector3cd value = system.at_node(node, wave.fluctuations);
-    nodal.block<3, 1>(3 * node, 0) = value.imag();
-    nodal.block<3, 1>(3 * node, 1) = -value.real();
-  }
+  ConformalSystem<Complex> system(fundamental_domain(mesh, {}), request, request.memory_limit);
+  const Condensed<Complex> wave = system.condense(0, load);
+  MatrixXd nodal(wave.fluctuations.rows(), 2);
+  nodal << wave.fluctuations.imag(), -wave.fluctuations.real();
   return {wave.stiffness(0, 0).real() / 2, std::move(nodal)};
+}
+
+/// To far less than any mesh's error, but more than the round-off of a yarn's axes.
+bool is_unchanged_by(const Matrix3& turn, const Phase& phase) {
+  constexpr double tolerance = 1e-6;
+  const Phase turned = phase.turned(turn);
+  const Vector6 scale = phase.stiffness.diagonal().cwiseSqrt();
+  const Matrix6 allowed = tolerance * scale * scale.transpose();
+  return ((turned.stiffness - phase.stiffness).array().abs() <= allowed.array()).all() &&
+         (turned.expansion - phase.expansion).norm() <= tolerance * phase.expansion.norm();
+}
+
+std::size_t unknowns_of(const Mesh& mesh) {
+  std::size_t unknowns = 0;
+  for (int node = 0; node < std::ssize(mesh.masters); ++node)
+    unknowns += mesh.masters[node] == node ? 3 : 0;
+  return unknowns;
+}
+
+/// What the whole mesh and its solutions take, however small its symmetries make the system.
+double bytes_beside_system(const Mesh& mesh, const CellRequest& request) {
+  constexpr double per_node = 600;
+  constexpr double per_node_of_fields = 900;  // as arrays, and as a file
+  return (per_node + (request.fields ? per_node_of_fields : 0)) * mesh.nodes.size();
+}
+
+/// On the fundamental domain if one rank has the whole mesh and that domain's factor fits.
+std::unique_ptr<ConformalSystem<double>> system_for(const Mesh& mesh, const CellRequest& request) {
+  using System = ConformalSystem<double>;
+  const MaterialSymmetry is_unchanged = [&](int phase, const Matrix3& turn) {
+    return is_unchanged_by(turn, request.phases[phase]);
+  };
+  const std::vector<MeshSymmetry> symmetries =
+      mesh.owners.empty() ? symmetries_of(mesh, is_unchanged) : std::vector<MeshSymmetry>();
+  if (!symmetries.empty()) {
+    try {
+      const double spare = request.memory_limit - bytes_beside_system(mesh, request);
+      return std::make_unique<System>(fundamental_domain(mesh, symmetries), request, spare);
+    } catch (const OutOfMemory&) {
+      stop_if_cancelled(request.context);  // multigrid on the whole mesh may still fit
+    }
+  }
+  return std::make_unique<System>(fundamental_domain(mesh, {}), request, request.memory_limit);
 }
 
 class ConformalCell final : public SolvedCell {
  public:
-  ConformalCell(Mesh part, const CellRequest& wanted, std::optional<CordBending> bending,
+  ConformalCell(Mesh part, const CellRequest& wanted, const std::optional<CordBending>& bending,
                 CellSolution solution)
       : SolvedCell(wanted, part.model, part.lattice, part.turn != 0),
         mesh_(std::move(part)),
         elements_(mesh_, request()),
-        system_(mesh_, wanted.memory_limit, wanted.context),
-        bending_(std::move(bending)) {
-    const int count = elements_.unit_loads();
-    const MatrixXd each = MatrixXd::Identity(elements_.amplitudes(), elements_.amplitudes());
-    auto [energy, fluctuations] = condense(mesh_, elements_, each, wanted.context, system_);
-    fluctuations_ = std::move(fluctuations);
-    if (bending_) {
+        system_(system_for(mesh_, request())),
+        fluctuations_(3 * mesh_.nodes.size(), elements_.amplitudes()) {
+    MatrixXd energy = solve_unit_loads_by_parity();
+    if (bending) {
       energy.middleRows(bending_y, 2).setZero();
       energy.middleCols(bending_y, 2).setZero();
-      energy(bending_y, bending_y) = bending_->stiffness;
-      energy(bending_z, bending_z) = bending_->stiffness;
+      energy(bending_y, bending_y) = bending->stiffness;
+      energy(bending_z, bending_z) = bending->stiffness;
+      fluctuations_.middleCols(bending_y, 2) = bending->nodal;
     }
+    const int count = elements_.unit_loads();
     solution.stiffness = energy.topLeftCorner(count, count);
     if (wanted.thermal) solution.thermal_stress = energy.col(count).head(count);
-    solution.unknowns = system_.size();
-    solution.bytes = system_.bytes();
+    solution.unknowns = unknowns_of(mesh_);
+    solution.bytes = system_->bytes() + bytes_beside_system(mesh_, wanted);
     set_solution(std::move(solution));
-  }
-
-  std::vector<CellPoint> points() const override {
-    std::vector<CellPoint> all;
-    for (int element = 0; element < mesh_.own_elements(); ++element) {
-      const std::vector<MappedPoint> mapped = mapped_points(mesh_, element);
-      for (int i = 0; i < std::ssize(mapped); ++i) {
-        all.push_back({mapped[i].volume, mapped[i].position, mesh_.phases[element],
-                       elements_.axes(element, i)});
-      }
-    }
-    return all;
   }
 
   /// Where an element keeps only its mean dilatation, so does this strain. The rest would be a
@@ -140,61 +120,93 @@ class ConformalCell final : public SolvedCell {
     for (int element = 0; element < mesh_.own_elements(); ++element) {
       const double excess = elements_.excess_bulk_of(element);
       if (excess == 0) continue;
-      const std::vector<MappedPoint> mapped = mapped_points(mesh_, element);
       const Eigen::Index first = Eigen::Index{element} * count;
-      double volume = 0;
-      double volume_change = 0;
-      for (int i = 0; i < count; ++i) {
-        volume += mapped[i].volume;
-        volume_change += mapped[i].volume * fluctuation(axis, first + i);
-      }
-      for (int i = 0; i < count; ++i) {
-        const double uneven = fluctuation(axis, first + i) - volume_change / volume;
-        stress.col(first + i).head<3>().array() -= excess * uneven;
-      }
+      const Eigen::RowVectorXd dilatation = fluctuation.row(axis).segment(first, count);
+      const Eigen::RowVectorXd uneven = dilatation.array() - mean_in(element, dilatation)[0];
+      stress.block(0, first, 3, count).rowwise() -= excess * uneven;
     }
     return stress;
   }
 
   ElementStresses element_stresses() const override {
+    const int count = elements_.points_per_element();
     std::vector<Eigen::MatrixXf> by_load(elements_.unit_loads(),
                                          Eigen::MatrixXf(6, mesh_.own_elements()));
-#pragma omp parallel for
-    for (int element = 0; element < mesh_.own_elements(); ++element) {
-      const ElementOperators operators = elements_.operators(element);
-      const MatrixXd stresses = operators.weighted_stresses.lazyProduct(unit_solutions(element));
-      MatrixXd sum = MatrixXd::Zero(6, stresses.cols());
-      double volume = 0;
-      for (int i = 0; i < elements_.points_per_element(); ++i) {
-        const Matrix6 to_cell = strain_transform(elements_.axes(element, i)).transpose();
-        sum += to_cell.lazyProduct(stresses.middleRows<6>(6 * i));
-        volume += operators.points[i].volume;
-      }
-      for (std::size_t k = 0; k < by_load.size(); ++k)
-        by_load[k].col(element) = (sum.col(k) / volume).cast<float>();
+    for (int k = 0; k < elements_.unit_loads(); ++k) {
+      const VoigtField stress =
+          superpose(VectorXd::Unit(elements_.amplitudes(), k), std::ssize(points())).stress;
+      for (int element = 0; element < mesh_.own_elements(); ++element)
+        by_load[k].col(element) =
+            mean_in(element, stress.middleCols(Eigen::Index{element} * count, count)).cast<float>();
     }
     return {own_piece(mesh_), std::move(by_load)};
   }
 
  private:
+  /// Returns the energies of all pairs. Loads of different parities do no work on each other.
+  MatrixXd solve_unit_loads_by_parity() {
+    const int amplitudes = elements_.amplitudes();
+    std::map<Parity, std::vector<int>> by_parity;
+    for (int k = 0; k < amplitudes; ++k) by_parity[system_->parity_of(k)].push_back(k);
+    const MatrixXd each = MatrixXd::Identity(amplitudes, amplitudes);
+    MatrixXd energy = MatrixXd::Zero(amplitudes, amplitudes);
+    for (const auto& [parity, loads] : by_parity) {
+      const Condensed<double> solved = system_->condense(parity, each(Eigen::all, loads));
+      energy(loads, loads) = solved.stiffness;
+      fluctuations_(Eigen::all, loads) = solved.fluctuations;
+    }
+    return energy;
+  }
+
+  std::vector<CellPoint> list_points() const override {
+    const int count = elements_.points_per_element();
+    std::vector<CellPoint> all(static_cast<std::size_t>(count) * mesh_.own_elements());
+#pragma omp parallel for
+    for (int element = 0; element < mesh_.own_elements(); ++element) {
+      const std::vector<MappedPoint> mapped = mapped_points(mesh_, element);
+      for (int i = 0; i < count; ++i) {
+        all[Eigen::Index{element} * count + i] = {mapped[i].volume, mapped[i].position,
+                                                  mesh_.phases[element],
+                                                  elements_.axes(element, i)};
+      }
+    }
+    return all;
+  }
+
+  /// Of values with a column for each of the element's points.
+  VectorXd mean_in(int element, const MatrixXd& values) const {
+    VectorXd weights(values.cols());
+    for (int i = 0; i < weights.size(); ++i)
+      weights[i] = points()[element * weights.size() + i].weight;
+    return values.lazyProduct(weights) / weights.sum();
+  }
+
   LocalFields superpose(const VectorXd& amplitudes, Eigen::Index points) const override {
-    return fields_of(points, [&](int element) -> VectorXd {
-      return unit_solutions(element).lazyProduct(amplitudes);
-    });
+    ElasticState state{.fluctuation = fluctuations_ * amplitudes};
+    const std::vector<MacroLoad> loads = macro_loads(mesh_.model);
+    for (int k = 0; k < std::ssize(loads); ++k) {
+      state.load.constant += amplitudes[k] * loads[k].constant;
+      state.load.per_y += amplitudes[k] * loads[k].per_y;
+      state.load.per_z += amplitudes[k] * loads[k].per_z;
+    }
+    if (request().thermal) state.temperature_rise = amplitudes[elements_.unit_loads()];
+    return fields_of(state, points);
   }
 
   LocalFields respond_to(const CellLoad& load) override {
-    MatrixXd forces = MatrixXd::Zero(system_.size(), 1);
+    MatrixXd by_element(elements_.dofs(), mesh_.own_elements());
+#pragma omp parallel for
     for (int element = 0; element < mesh_.own_elements(); ++element)
-      system_.scatter(element, external_force(element, load), forces);
+      by_element.col(element) = external_force(element, load);
+    MatrixXd forces = MatrixXd::Zero(fluctuations_.rows(), 1);
+    for (int element = 0; element < mesh_.own_elements(); ++element) {
+      const std::span<const int> nodes = mesh_.nodes_of(element);
+      for (std::size_t a = 0; a < nodes.size(); ++a)
+        forces.block<3, 1>(3 * nodes[a], 0) += by_element.block<3, 1>(3 * a, element);
+    }
     mesh_.ranks->add_up({forces.data(), static_cast<std::size_t>(forces.size())});
     stop_if_cancelled(request().context);
-    const MatrixXd fluctuation = system_.solve(forces);
-    LocalFields fields = fields_of(load.eigenstress.cols(), [&](int element) {
-      VectorXd values = VectorXd::Zero(elements_.dofs() + elements_.amplitudes());
-      values.head(elements_.dofs()) = system_.gather(element, fluctuation);
-      return values;
-    });
+    LocalFields fields = fields_of({system_->fluctuation_under(forces)}, load.eigenstress.cols());
     fields.stress += load.eigenstress;
     return fields;
   }
@@ -216,54 +228,21 @@ class ConformalCell final : public SolvedCell {
     return force;
   }
 
-  /// What ElementOperators act on, with a column for each unit load and the temperature.
-  MatrixXd unit_solutions(int element) const {
-    const int amplitudes = elements_.amplitudes();
-    MatrixXd values(elements_.dofs() + amplitudes, amplitudes);
-    values << system_.gather(element, fluctuations_), MatrixXd::Identity(amplitudes, amplitudes);
-    if (!bending_) return values;
-    const std::span<const int> nodes = mesh_.nodes_of(element);
-    for (std::size_t a = 0; a < nodes.size(); ++a)
-      values.block<3, 2>(3 * a, bending_y) = bending_->nodal.block<3, 2>(3 * nodes[a], 0);
-    return values;
-  }
-
-  /// `values_of` gives an element's vector for its ElementOperators.
-  LocalFields fields_of(Eigen::Index points, const std::function<VectorXd(int)>& values_of) const {
+  LocalFields fields_of(const ElasticState& state, Eigen::Index points) const {
     LocalFields fields(points);
     LoopCancellation cancellation(request().context);
 #pragma omp parallel for
     for (int element = 0; element < mesh_.own_elements(); ++element) {
-      if (!cancellation.is_requested(element)) fill(element, values_of(element), fields);
+      if (!cancellation.is_requested(element)) elements_.fill(element, state, fields);
     }
     cancellation.stop_if_requested();
     return fields;
   }
 
-  void fill(int element, const VectorXd& values, LocalFields& fields) const {
-    const ElementOperators operators = elements_.operators(element);
-    const VectorXd strains = operators.strains.lazyProduct(values);
-    const VectorXd stresses = operators.weighted_stresses.lazyProduct(values);
-    const double temperature_rise = request().thermal ? values[values.size() - 1] : 0;
-    const Vector6 thermal = temperature_rise * request().phases[mesh_.phases[element]].expansion;
-    const auto nodal = Eigen::Matrix3Xd::Map(values.data(), 3, elements_.dofs() / 3);
-    const int count = elements_.points_per_element();
-    for (int i = 0; i < count; ++i) {
-      const Eigen::Index p = Eigen::Index{element} * count + i;
-      const Matrix3& axes = elements_.axes(element, i);
-      const Vector6 strain = strains.segment<6>(6 * i) + thermal;
-      const Vector6 stress = stresses.segment<6>(6 * i) / operators.points[i].volume;
-      fields.strain.col(p) = strain_transform(axes.transpose()) * strain;
-      fields.stress.col(p) = strain_transform(axes).transpose() * stress;
-      fields.fluctuation.col(p) = nodal.lazyProduct(reference_element(mesh_.type).points[i].values);
-    }
-  }
-
   Mesh mesh_;  ///< This rank's part, with all the nodes.
   ElasticElements elements_;
-  PeriodicSystem<double> system_;
-  std::optional<CordBending> bending_;
-  MatrixXd fluctuations_;
+  std::unique_ptr<ConformalSystem<double>> system_;
+  MatrixXd fluctuations_;  ///< Three rows for each node, and a column for each amplitude.
 };
 
 }  // namespace
@@ -275,8 +254,7 @@ std::unique_ptr<SolvedCell> solve_on_conformal_mesh(Mesh mesh, const CellRequest
   std::optional<CordBending> bending;
   if (mesh.turn != 0) bending = bend_cord(mesh, request);
   Mesh part = own_part(std::move(mesh), ranks_of(request.context));
-  return std::make_unique<ConformalCell>(std::move(part), request, std::move(bending),
-                                         std::move(solution));
+  return std::make_unique<ConformalCell>(std::move(part), request, bending, std::move(solution));
 }
 
 }  // namespace heddle

@@ -5,12 +5,11 @@
 
 namespace heddle {
 
-/// An element's strains and stresses, as matrices on its nodal fluctuations followed by the
-/// amplitudes of the unit loads and the temperature. Six rows for each point, in material axes.
-struct ElementOperators {
-  std::vector<MappedPoint> points;
-  Eigen::MatrixXd strains;            ///< Less the thermal strain.
-  Eigen::MatrixXd weighted_stresses;  ///< Times each point's volume.
+/// A macroscopic load with its solution.
+struct ElasticState {
+  Eigen::VectorXd fluctuation;  ///< Three rows for each node.
+  MacroLoad load;
+  double temperature_rise = 0;
 };
 
 /// The linear elastic elements of a mesh. Refers to it and to the request.
@@ -26,21 +25,28 @@ class ElasticElements {
     return mesh_.axes[element * points_ + point];
   }
 
-  ElementOperators operators(int element) const;
+  /// On the nodal fluctuations, followed by the amplitudes of the unit loads and the temperature.
+  Eigen::MatrixXd stiffness(int element) const;
+
+  /// Sets the columns of the element's points.
+  void fill(int element, const ElasticState& state, LocalFields& fields) const;
 
   /// See excess_bulk().
   double excess_bulk_of(int element) const { return excess_bulk_[mesh_.phases[element]]; }
 
  private:
-  Eigen::MatrixXd strain_matrix(int element, int index, const MappedPoint& point,
-                                const Eigen::MatrixXd& imposed) const;
-  Eigen::MatrixXd imposed_on(int element) const;
+  using StrainMatrix = Eigen::Matrix<double, 6, Eigen::Dynamic>;
+
+  StrainMatrix strain_matrix(int element, int index, const MappedPoint& point,
+                             const std::vector<Eigen::Matrix3Xd>& imposed) const;
+  Eigen::Matrix3Xd imposed_on(int element, const MacroLoad& load) const;
 
   const Mesh& mesh_;
   const CellRequest& request_;
   std::vector<MacroLoad> loads_;
   int dofs_, points_;
   std::vector<double> excess_bulk_;  ///< By phase.
+  std::vector<Matrix6> pointwise_;   ///< By phase: the stiffness without that.
 };
 
 }  // namespace heddle

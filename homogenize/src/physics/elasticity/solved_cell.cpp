@@ -5,6 +5,7 @@
 #include "core/voigt.hpp"
 #include "meshing/conformal_mesh.hpp"
 #include "physics/elasticity/conformal_cell.hpp"
+#include "physics/elasticity/integral.hpp"
 #include "physics/elasticity/voxel_cell.hpp"
 
 namespace heddle {
@@ -30,6 +31,11 @@ void SolvedCell::set_solution(CellSolution solution) {
   solution_ = std::move(solution);
 }
 
+const std::vector<CellPoint>& SolvedCell::points() const {
+  if (!points_) points_ = list_points();
+  return *points_;
+}
+
 LocalFields SolvedCell::local_fields(const Eigen::VectorXd& amplitudes,
                                      double temperature_rise) const {
   invariant(amplitudes.size() == solution_.stiffness.rows(), "each unit load has an amplitude");
@@ -39,41 +45,43 @@ LocalFields SolvedCell::local_fields(const Eigen::VectorXd& amplitudes,
     all.conservativeResize(all.size() + 1);
     all[amplitudes.size()] = temperature_rise;
   }
-  const std::vector<CellPoint> own = points();
-  LocalFields fields = superpose(all, std::ssize(own));
-  remove_rigid_motion(own, fields.fluctuation);
+  LocalFields fields = superpose(all, std::ssize(points()));
+  remove_rigid_motion(fields.fluctuation);
   return fields;
 }
 
 LocalFields SolvedCell::solve(CellLoad load) {
-  const std::vector<CellPoint> own = points();
-  const Eigen::Index count = std::ssize(own);
+  const Eigen::Index count = std::ssize(points());
   if (load.eigenstress.size() == 0) load.eigenstress.setZero(6, count);
   if (load.body_force.size() == 0) load.body_force.setZero(3, count);
   invariant(load.eigenstress.cols() == count && load.body_force.cols() == count,
             "a load has a column for each point");
   invariant(load.eigenstress.allFinite() && load.body_force.allFinite(), "a load is finite");
-  remove_rigid_motion(own, load.body_force);
+  remove_rigid_motion(load.body_force);
   LocalFields fields = respond_to(load);
-  remove_rigid_motion(own, fields.fluctuation);
+  remove_rigid_motion(fields.fluctuation);
   return fields;
 }
 
 Eigen::VectorXd SolvedCell::resultants(const VoigtField& stress) const {
-  const std::vector<CellPoint> own = points();
+  const std::vector<CellPoint>& own = points();
   invariant(stress.cols() == std::ssize(own), "a stress has a column for each point");
   const std::vector<MacroLoad> loads = macro_loads(model_);
-  Eigen::VectorXd work = Eigen::VectorXd::Zero(std::ssize(loads));
-  for (std::size_t p = 0; p < own.size(); ++p) {
-    for (std::size_t k = 0; k < loads.size(); ++k)
-      work[k] += own[p].weight * stress.col(p).dot(loads[k].strain(own[p].position));
+  // The stress, and its moments in y and z.
+  using Moments = Eigen::Matrix<double, 6, 3>;
+  const auto moments = integral_over<Moments>(*this, [&](std::size_t p) -> Moments {
+    return stress.col(p) * Eigen::RowVector3d(1, own[p].position.y(), own[p].position.z());
+  });
+  Eigen::VectorXd work(loads.size());
+  for (int k = 0; k < work.size(); ++k) {
+    work[k] = loads[k].constant.dot(moments.col(0)) + loads[k].per_y.dot(moments.col(1)) +
+              loads[k].per_z.dot(moments.col(2));
   }
-  ranks_of(request_.context).add_up({work.data(), loads.size()});
   return work / measure_;
 }
 
 VoigtField SolvedCell::stress_of_growth(const VectorField& fluctuation, int axis) const {
-  const std::vector<CellPoint> own = points();
+  const std::vector<CellPoint>& own = points();
   VoigtField stress(6, own.size());
 #pragma omp parallel for
   for (std::size_t p = 0; p < own.size(); ++p) {
@@ -85,30 +93,27 @@ VoigtField SolvedCell::stress_of_growth(const VectorField& fluctuation, int axis
   return stress;
 }
 
-/// Gram-Schmidt over the periodic rigid motions: translations, and a beam's rotation about x. A
-/// screwed slice has no translation across x.
-void SolvedCell::remove_rigid_motion(const std::vector<CellPoint>& points,
-                                     VectorField& field) const {
-  const auto product = [&](const VectorField& a, const VectorField& b) {
-    double sum = 0;
-    for (std::size_t p = 0; p < points.size(); ++p)
-      sum += points[p].weight * a.col(p).dot(b.col(p));
-    return ranks_of(request_.context).sum(sum);
+/// The periodic rigid motions are translations, and a beam's rotation about x. A screwed slice has
+/// no translation across x.
+void SolvedCell::remove_rigid_motion(VectorField& field) const {
+  const std::vector<CellPoint>& own = points();
+  const auto mean_translation = [&](const auto& value_at) -> Vector3 {
+    const auto sum = integral_over<Eigen::Vector4d>(*this, [&](std::size_t p) -> Eigen::Vector4d {
+      return Vector3(value_at(p)).homogeneous();
+    });
+    return is_screwed_ ? Vector3(sum.x() / sum.w(), 0, 0) : sum.hnormalized().eval();
   };
-  const auto remove = [&](const VectorField& motion, VectorField& from) {
-    const double share = product(motion, from) / product(motion, motion);
-    from -= share * motion;
+  field.colwise() -= mean_translation([&](std::size_t p) { return field.col(p); });
+  if (model_ != Model::beam) return;
+  const Vector3 pivot = mean_translation([&](std::size_t p) { return own[p].position; });
+  const auto rotation = [&](std::size_t p) {
+    return Vector3::UnitX().cross(own[p].position - pivot);
   };
-  VectorField rotation(3, model_ == Model::beam ? points.size() : 0);
-  for (Eigen::Index p = 0; p < rotation.cols(); ++p)
-    rotation.col(p) = Vector3::UnitX().cross(points[p].position);
-  for (int axis = 0; axis < (is_screwed_ ? 1 : 3); ++axis) {
-    VectorField translation = VectorField::Zero(3, field.cols());
-    translation.row(axis).setOnes();
-    remove(translation, field);
-    if (model_ == Model::beam) remove(translation, rotation);
-  }
-  if (model_ == Model::beam) remove(rotation, field);
+  const auto products = integral_over<Vector2>(*this, [&](std::size_t p) {
+    return Vector2(rotation(p).dot(field.col(p)), rotation(p).squaredNorm());
+  });
+  for (std::size_t p = 0; p < own.size(); ++p)
+    field.col(p) -= products[0] / products[1] * rotation(p);
 }
 
 std::unique_ptr<SolvedCell> solve_cell(const Shape& shape, const MeshPlan& plan,

@@ -72,8 +72,8 @@ class SolvedCell {
   const CellRequest& request() const { return request_; }
   double measure() const { return measure_; }  ///< See cell_measure().
 
-  /// Void has none. They are listed anew on each call.
-  virtual std::vector<CellPoint> points() const = 0;
+  /// Void has none. The first call lists them, and must not be made among threads.
+  const std::vector<CellPoint>& points() const;
 
   /// For these amplitudes of macro_loads(), and a rise in temperature if that was requested.
   LocalFields local_fields(const Eigen::VectorXd& amplitudes, double temperature_rise = 0) const;
@@ -105,18 +105,20 @@ class SolvedCell {
   void set_solution(CellSolution solution);
 
  private:
+  virtual std::vector<CellPoint> list_points() const = 0;
   /// `amplitudes` has one for each solution: the unit loads, then the temperature if requested.
   virtual LocalFields superpose(const Eigen::VectorXd& amplitudes, Eigen::Index points) const = 0;
   /// Both fields of the load are filled, and it is in balance.
   virtual LocalFields respond_to(const CellLoad& load) = 0;
 
-  void remove_rigid_motion(const std::vector<CellPoint>& points, VectorField& field) const;
+  void remove_rigid_motion(VectorField& field) const;
 
   CellRequest request_;
   Model model_;
   double measure_;
   bool is_screwed_;
   CellSolution solution_;
+  mutable std::optional<std::vector<CellPoint>> points_;
 };
 
 /// Meshes the cell, unless the plan's conformal mesh is given, and solves its unit loads. The

@@ -2,6 +2,7 @@
 
 #include "core/linear_algebra.hpp"
 #include "core/voigt.hpp"
+#include "physics/elasticity/integral.hpp"
 
 namespace heddle {
 namespace {
@@ -20,12 +21,8 @@ struct PureShear {
 
 /// The mean of the stresses xz and yz, times the thickness.
 Vector2d shear_force_of(const SolvedCell& cell, const VoigtField& stress) {
-  const std::vector<CellPoint> points = cell.points();
-  Vector2d sum = Vector2d::Zero();
-  for (std::size_t p = 0; p < points.size(); ++p)
-    sum += points[p].weight * Vector2d(stress(4, p), stress(3, p));
-  ranks_of(cell.request().context).add_up({sum.data(), 2});
-  return sum / cell.measure();
+  const auto shear_at = [&](std::size_t p) { return Vector2d(stress(4, p), stress(3, p)); };
+  return integral_over<Vector2d>(cell, shear_at) / cell.measure();
 }
 
 PureShear pure_shear(SolvedCell& cell, int axis) {
@@ -67,19 +64,17 @@ Matrix2d complementary_energy(const SolvedCell& cell, const std::array<PureShear
     const Phase& phase = cell.request().phases[i];
     if (!phase.is_void()) compliances[i] = inverse(phase.stiffness);
   }
-  const std::vector<CellPoint> points = cell.points();
-  Matrix2d energy = Matrix2d::Zero();
-  for (std::size_t p = 0; p < points.size(); ++p) {
+  const std::vector<CellPoint>& points = cell.points();
+  const auto energy_at = [&](std::size_t p) -> Matrix2d {
     const Matrix3& axes = points[p].axes;
     Eigen::Matrix<double, 6, 2> local;
     for (int a = 0; a < 2; ++a) {
       const Matrix3 stress = stress_tensor<double>(states[a].stress.col(p));
       local.col(a) = stress_vector<double>(axes.transpose() * stress * axes);
     }
-    energy += points[p].weight * local.transpose() * (compliances[points[p].phase] * local);
-  }
-  ranks_of(cell.request().context).add_up({energy.data(), 4});
-  return energy / cell.measure();
+    return local.transpose() * (compliances[points[p].phase] * local);
+  };
+  return integral_over<Matrix2d>(cell, energy_at) / cell.measure();
 }
 
 }  // namespace

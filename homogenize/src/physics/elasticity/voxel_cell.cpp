@@ -22,7 +22,7 @@ class VoxelCell final : public SolvedCell {
     set_solution(std::move(solution));
   }
 
-  std::vector<CellPoint> points() const override {
+  std::vector<CellPoint> list_points() const override {
     const double volume = mesh_.voxel.determinant();
     std::vector<CellPoint> all;
     for (std::size_t voxel = problem_.first_own(); voxel < problem_.end_own(); ++voxel) {
