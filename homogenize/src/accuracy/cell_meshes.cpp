@@ -14,10 +14,33 @@ SmoothConvergence conformal_convergence(const Shape& shape, SectionLayout layout
   using namespace accuracy;
   if (shape.is_screwed()) return {.order = bare_cord_order};
   if (layout == SectionLayout::columns)
-    return {.order = irregular_order, .first_floor = error_of_coarse_contact};
+    return {.order = irregular_order, .floors = {error_of_coarse_contact}};
   if (layout == SectionLayout::unstructured) return {.order = irregular_order};
   return {.order = shape.has_one_section() ? regular_section_order : irregular_order,
           .is_regular = true};
+}
+
+SmoothConvergence moduli_on_polar_mesh(const Shape& shape) {
+  using namespace accuracy;
+  if (shape.is_screwed())
+    return {.order = cord_moduli_order, .is_regular = true, .order_before = cord_moduli_order};
+  if (!shape.is_extruded()) return {.order = cord_layer_moduli_order, .is_regular = true};
+  const bool is_yarn = shape.solids().pieces.size() == 1;
+  return {.order = is_yarn ? yarn_moduli_order : regular_section_order, .is_regular = true};
+}
+
+SmoothConvergence moduli_on_columns(bool is_singular) {
+  using namespace accuracy;
+  if (!is_singular) {
+    return {.order = column_moduli_order,
+            .order_before = column_moduli_order_before,
+            .floors = errors_of_columns};
+  }
+  return {.order = trusted_share_of_order * film_order,
+          .is_regular = true,
+          .slowest_order = film_order,
+          .order_before = distorted_order,
+          .floors = errors_of_columns_in_rubber};
 }
 
 int conformal_dimensions(const Shape& shape) { return shape.has_one_section() ? 2 : 3; }
@@ -47,6 +70,16 @@ RefinementRule refinement_rule(const Shape& shape, const MeshPlan& base, double 
     rule.fastest_order = accuracy::quadratic_order;
     if (difficulty.is_known_slow) rule.order_when_far_off = accuracy::quadratic_order;
   }
+  return rule;
+}
+
+RefinementRule rule_for_moduli(const Shape& shape, const MeshPlan& base, double tolerance,
+                               Difficulty difficulty) {
+  RefinementRule rule = refinement_rule(shape, base, tolerance, difficulty);
+  if (base.route != Route::conformal) return rule;
+  if (base.layout == SectionLayout::polar) rule.convergence = moduli_on_polar_mesh(shape);
+  if (base.layout == SectionLayout::columns)
+    rule.convergence = moduli_on_columns(difficulty.is_singular);
   return rule;
 }
 

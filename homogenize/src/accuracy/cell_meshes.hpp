@@ -19,6 +19,10 @@ MeshSequence mesh_sequence(const Shape& shape, const MeshPlan& base, double memo
 RefinementRule refinement_rule(const Shape& shape, const MeshPlan& base, double tolerance,
                                Difficulty difficulty);
 
+/// The same for a cell's moduli and expansion, of whose convergence more is known.
+RefinementRule rule_for_moduli(const Shape& shape, const MeshPlan& base, double tolerance,
+                               Difficulty difficulty);
+
 /// See MeshLevel::fineness.
 double fineness_of(const Shape& shape, const MeshPlan& base, double factor, std::size_t unknowns);
 

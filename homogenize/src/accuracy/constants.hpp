@@ -3,6 +3,8 @@
 // tests/homogenize/estimates.cpp. docs/validation.md has the outcome.
 #pragma once
 
+#include <array>
+
 namespace heddle::accuracy {
 
 // Steps, as ratios of element sizes.
@@ -38,6 +40,18 @@ inline constexpr double regular_section_order = 2.5;
 /// The corners of a bare cord's plies are singular.
 inline constexpr double bare_cord_order = 1;
 
+// The same for the moduli on regular meshes, which tests/homogenize/conformal_estimates.cpp
+// surveys. Each is about the lowest that its tuning seeds showed.
+
+inline constexpr double yarn_moduli_order = 3.5;
+/// The plies' singular corners hold too little energy to show before the error is under 0.1 %.
+inline constexpr double cord_moduli_order = 2.75;
+inline constexpr double cord_layer_moduli_order = 2.5;
+inline constexpr double column_moduli_order = 2;
+inline constexpr double column_moduli_order_before = 3;
+/// Stiff yarns in rubber pass their load through a few elements of the film between them.
+inline constexpr double film_order = 1;
+
 // Safety factors. How a grid meets the surfaces makes its error uneven.
 
 /// As in the grid convergence index from three grids (Roache, J. Fluids Eng. 116, 1994).
@@ -57,6 +71,10 @@ inline constexpr double error_of_curved_edges = 2e-4;
 /// The first two meshes of columns sample the yarns' contact alike. On a coated panama they agree
 /// within 0.1 % on A11, and both are 2.8 % off.
 inline constexpr double error_of_coarse_contact = 0.03;
+/// The first four have as many elements through the thickness, so no change shows that error.
+inline constexpr std::array errors_of_columns{error_of_coarse_contact, 0.007, 0.005};
+/// With stiff yarns in rubber, two coarse meshes may agree within 6 % and both be 40 % off.
+inline constexpr std::array errors_of_columns_in_rubber{0.5, 0.15, 0.02};
 /// The round-off of a factorization.
 inline constexpr double direct_solver_error = 1e-9;
 /// Iterations leave this share of the tolerance, so that they do not blur the meshes' changes.

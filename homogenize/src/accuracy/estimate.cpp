@@ -27,14 +27,15 @@ class Extrapolation {
 
   std::optional<double> operator()(const SmoothConvergence& rule) const {
     if (last_ < 1) return {};
+    const double floor = last_ <= rule.floors.size() ? rule.floors[last_ - 1] : 0;
     if (last_ == 1)
-      return std::max(
-          {error_from(0, 1, rule.order), accuracy::error_of_curved_edges, rule.first_floor});
-    const double order =
-        rule.is_regular ? accuracy::trusted_share_of_order * observed_order() : rule.order;
+      return std::max({error_from(0, 1, rule.order), accuracy::error_of_curved_edges, floor});
+    const double order = rule.is_regular
+                             ? accuracy::trusted_share_of_order * observed_order(rule.slowest_order)
+                             : rule.order;
     const double by_last_step = error_from(last_ - 1, last_, order);
-    const double by_step_before = error_from(last_ - 2, last_ - 1, accuracy::quadratic_order);
-    return std::max(by_last_step, by_step_before);
+    const double by_step_before = error_from(last_ - 2, last_ - 1, rule.order_before);
+    return std::max({by_last_step, by_step_before, floor});
   }
 
  private:
@@ -45,14 +46,14 @@ class Extrapolation {
   }
 
   /// That at which the last two steps tell the same error, within what quadratic elements can do.
-  double observed_order() const {
+  double observed_order(double slowest) const {
     constexpr double precision = 0.01;
     const auto mismatch = [&](double order) {
       return error_from(last_ - 2, last_ - 1, order) - error_from(last_ - 1, last_, order);
     };
     if (mismatch(accuracy::quadratic_order) > 0) return accuracy::quadratic_order;
-    if (mismatch(accuracy::distorted_order) < 0) return accuracy::distorted_order;
-    return find_root(mismatch, accuracy::distorted_order, accuracy::quadratic_order, precision);
+    if (mismatch(slowest) < 0) return slowest;
+    return find_root(mismatch, slowest, accuracy::quadratic_order, precision);
   }
 
   const std::vector<double>& fineness_;

@@ -1,10 +1,13 @@
 // Richardson extrapolation of the change between meshes, for any quantity.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <optional>
 #include <variant>
 #include <vector>
+
+#include "accuracy/constants.hpp"
 
 namespace heddle {
 
@@ -19,7 +22,10 @@ struct UnevenConvergence {
 struct SmoothConvergence {
   double order = 1;         ///< At which the last change counts.
   bool is_regular = false;  ///< Whether the order that three meshes show may replace that.
-  double first_floor = 0;   ///< What two meshes may miss although they agree.
+  double slowest_order = accuracy::distorted_order;  ///< The least that they are taken to show.
+  double order_before = accuracy::quadratic_order;  ///< At which the change before the last counts.
+  /// What the second, third and fourth mesh may miss although they agree with those before.
+  std::array<double, 3> floors{};
 };
 
 using Convergence = std::variant<UnevenConvergence, SmoothConvergence>;

@@ -54,10 +54,10 @@ class Cholmod {
     cholmod_l_finish(&common_);
   }
 
-  /// The factor with its supernodes' padding, the matrix, and CHOLMOD's two permuted copies.
+  /// The factor with its supernodes' padding, the matrix, and CHOLMOD's permuted copy.
   double bytes() const {
     if (factor_ == nullptr) return INFINITY;
-    return 1.25 * common_.lnz * sizeof(Scalar) + 3.0 * matrix_.nzmax * (sizeof(Scalar) + 8);
+    return 1.25 * common_.lnz * sizeof(Scalar) + 2.0 * matrix_.nzmax * (sizeof(Scalar) + 8);
   }
 
   bool factorize() {
@@ -88,7 +88,7 @@ class Cholmod {
  private:
   static constexpr int kind = std::is_same_v<Scalar, double> ? CHOLMOD_REAL : CHOLMOD_COMPLEX;
 
-  cholmod_sparse matrix_{.stype = -1,
+  cholmod_sparse matrix_{.stype = 1,
                          .itype = CHOLMOD_LONG,
                          .xtype = kind,
                          .dtype = CHOLMOD_DOUBLE,

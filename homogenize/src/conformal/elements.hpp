@@ -12,6 +12,9 @@ struct MappedPoint {
   Eigen::Matrix3Xd gradients;
 };
 
+/// The gradient of what has these values at an element's nodes.
+Matrix3 gradient_of(const Eigen::Matrix3Xd& nodal, const Eigen::Matrix3Xd& shape_gradients);
+
 std::vector<MappedPoint> mapped_points(const Mesh& mesh, int element);
 
 /// Rubber would lock tetrahedra, so this much of its bulk modulus acts only on an element's mean

@@ -53,18 +53,18 @@ void PeriodicSystem<Scalar>::number_unknowns() {
 }
 
 template <class Scalar>
-void PeriodicSystem<Scalar>::make_pattern(bool lower_only) {
+void PeriodicSystem<Scalar>::make_pattern(bool upper_only) {
   std::vector<std::vector<int>> neighbours(own_ / 3);
   for (int element = 0; element < mesh_.elements(); ++element) {
     for (const int a : mesh_.nodes_of(element)) {
       const int column = first_[a] - matrix_.first;
       if (column < 0 || column >= own_) continue;
       for (const int b : mesh_.nodes_of(element)) {
-        if (!lower_only || first_[b] >= first_[a]) neighbours[column / 3].push_back(first_[b]);
+        if (!upper_only || first_[b] <= first_[a]) neighbours[column / 3].push_back(first_[b]);
       }
     }
   }
-  matrix_ = {matrix_.size, matrix_.first, lower_only};
+  matrix_ = {matrix_.size, matrix_.first, upper_only};
   std::size_t entries = 0;
   for (std::vector<int>& rows : neighbours) {
     std::ranges::sort(rows);
@@ -114,7 +114,7 @@ void PeriodicSystem<Scalar>::use_petsc(bool direct) {
 template <class Scalar>
 Scalar* PeriodicSystem<Scalar>::entry(int row, int column) {
   const int own = column - matrix_.first;
-  if (own < 0 || own >= own_ || (matrix_.lower_only && row < column)) return nullptr;
+  if (own < 0 || own >= own_ || (matrix_.upper_only && row > column)) return nullptr;
   const std::int64_t* rows = matrix_.rows.data();
   const std::int64_t* found =
       std::lower_bound(rows + matrix_.starts[own], rows + matrix_.starts[own + 1], row);

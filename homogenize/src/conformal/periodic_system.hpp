@@ -50,7 +50,7 @@ class PeriodicSystem {
   void add_at_node(int node, NodeVector force, Eigen::Ref<Matrix>& all, int load) const;
 
   void number_unknowns();
-  void make_pattern(bool lower_only);
+  void make_pattern(bool upper_only);
   OwnNodes own_nodes() const;
   void use_petsc(bool direct);
   Scalar* entry(int row, int column);

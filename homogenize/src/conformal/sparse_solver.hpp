@@ -16,7 +16,7 @@ struct SparseColumns {
   int columns() const { return static_cast<int>(starts.size()) - 1; }
 
   int size = 0, first = 0;
-  bool lower_only = true;
+  bool upper_only = true;
   std::vector<std::int64_t> starts{0}, rows;
   std::vector<Scalar> values;
 };
@@ -33,7 +33,7 @@ class SparseSolver {
   virtual Eigen::MatrixX<Scalar> solve(const Eigen::MatrixX<Scalar>& forces) const = 0;
 };
 
-/// Needs the lower triangle. It only orders the unknowns, so bytes() comes before they are used.
+/// Needs the upper triangle. It only orders the unknowns, so bytes() comes before they are used.
 /// This and factorize() may throw Cancelled.
 template <class Scalar>
 std::unique_ptr<SparseSolver<Scalar>> cholmod_solver(SparseColumns<Scalar>& matrix,

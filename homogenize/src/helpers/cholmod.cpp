@@ -54,4 +54,9 @@ void answer(Channel& channel) {
 }  // namespace
 }  // namespace heddle
 
-int main() { return heddle::serve(heddle::answer); }
+int main() {
+  // Each factorization asks for the same workspace, whose pages would otherwise fault anew.
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
+  return heddle::serve(heddle::answer);
+}

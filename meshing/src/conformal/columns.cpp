@@ -43,14 +43,14 @@ std::array<int, 5> bricks_through(const Shape& shape, double size) {
   return {in_cover, in_yarn, 1, in_yarn, in_cover};
 }
 
-std::vector<Brick> bricks_of(const Shape& shape, double size,
+std::vector<Brick> bricks_of(const Shape& shape, Model model, double size,
                              const std::vector<double>& plumpness) {
   const Pattern& pattern = shape.textile->pattern;
   const std::array<int, 5> counts = bricks_through(shape, size);
   std::vector<Brick> bricks;
   for (int pick = 0; pick < std::ssize(pattern); ++pick) {
     for (int end = 0; end < std::ssize(pattern[0]); ++end) {
-      const Crossing crossing = crossing_of(shape, pick, end, size, plumpness);
+      const Crossing crossing = crossing_of(shape, model, pick, end, size, plumpness);
       for (int j = 0; j + 1 < crossing.lanes[1].lines(); j += 2) {
         for (int i = 0; i + 1 < crossing.lanes[0].lines(); i += 2) {
           for (int layer = 0; layer < 5; ++layer)
@@ -78,18 +78,18 @@ double size_of_columns(const Shape& shape, double wanted) {
 
 /// Parabolas and open films cost a coarse mesh a few percent of its yarns, which their height makes
 /// up.
-std::vector<Brick> column_bricks(const Shape& shape, double size) {
+std::vector<Brick> column_bricks(const Shape& shape, Model model, double size) {
   constexpr int corrections = 2;
   const std::vector<Yarn>& yarns = shape.textile->yarns;
   std::vector<double> plumpness(yarns.size(), 1);
   for (int pass = 0; pass < corrections; ++pass) {
     std::vector<double> volumes(yarns.size());
-    for (const Brick& brick : bricks_of(shape, size, plumpness)) {
+    for (const Brick& brick : bricks_of(shape, model, size, plumpness)) {
       if (brick.piece >= 0) volumes[brick.piece] += volume_of(brick);
     }
     for (std::size_t i = 0; i < yarns.size(); ++i) plumpness[i] *= yarns[i].volume() / volumes[i];
   }
-  return bricks_of(shape, size, plumpness);
+  return bricks_of(shape, model, size, plumpness);
 }
 
 }  // namespace heddle

@@ -10,6 +10,6 @@ namespace heddle {
 double size_of_columns(const Shape& shape, double wanted);
 
 /// Some are collapsed where a layer runs out.
-std::vector<Brick> column_bricks(const Shape& shape, double size);
+std::vector<Brick> column_bricks(const Shape& shape, Model model, double size);
 
 }  // namespace heddle

@@ -235,7 +235,7 @@ Mesh mesh_at_size(const Shape& shape, const MeshPlan& plan, double size, const C
     fill_with_hexahedra(cord_layer_bricks(shape, size), mesh, pieces);
   } else if (plan.layout == SectionLayout::columns) {
     mesh.element_size = size_of_columns(shape, size);
-    fill_with_hexahedra(column_bricks(shape, mesh.element_size), mesh, pieces);
+    fill_with_hexahedra(column_bricks(shape, plan.model, mesh.element_size), mesh, pieces);
   } else {
     fill_with_tetrahedra(shape, context, mesh, pieces);
   }

@@ -104,14 +104,15 @@ void set_film(Column& column, double film) {
 
 class CrossingBuilder {
  public:
-  CrossingBuilder(const Shape& shape, int pick, int end, double element_size,
+  CrossingBuilder(const Shape& shape, Model model, int pick, int end, double element_size,
                   const std::vector<double>& plumpness)
       : shape_(shape),
         textile_(*shape.textile),
         weft_piece_(static_cast<int>(textile_.pattern[0].size()) + pick),
         warp_(shape, end, plumpness[end]),
         weft_(shape, weft_piece_, plumpness[weft_piece_]),
-        warp_on_top_(textile_.pattern[pick][end] == 'x') {
+        warp_on_top_(textile_.pattern[pick][end] == 'x'),
+        is_stacked_(model == Model::solid) {
     const int picks = static_cast<int>(textile_.pattern.size());
     const int ends = static_cast<int>(textile_.pattern[0].size());
     const double area = shape.lattice.col(0).cross(shape.lattice.col(1)).norm();
@@ -161,6 +162,11 @@ class CrossingBuilder {
     const Vector3 point = shape_.lattice * Vector3(x().places[i], y().places[j], 0);
     Span span =
         of_warp ? warp_.span_at(point, y().is_edge(j)) : weft_.span_at(point, x().is_edge(i));
+    if (is_stacked_) {
+      // The next ply's yarns are parted from these by a film too, of which each ply has half.
+      const double cover = least_height() / 2;
+      return {std::max(span.low, cover), std::min(span.high, thickness() - cover)};
+    }
     if (span.low < least_height()) span.low = 0;
     if (span.high > thickness() - least_height()) span.high = thickness();
     return span;
@@ -258,6 +264,7 @@ class CrossingBuilder {
   int weft_piece_;
   Strand warp_, weft_;
   bool warp_on_top_;
+  bool is_stacked_;
   Crossing crossing_;
 };
 
@@ -268,9 +275,9 @@ int elements_across(double width, double element_size) {
   return std::max(2, static_cast<int>(std::ceil(width / element_size - round_off)));
 }
 
-Crossing crossing_of(const Shape& shape, int pick, int end, double element_size,
+Crossing crossing_of(const Shape& shape, Model model, int pick, int end, double element_size,
                      const std::vector<double>& plumpness) {
-  return CrossingBuilder(shape, pick, end, element_size, plumpness).build();
+  return CrossingBuilder(shape, model, pick, end, element_size, plumpness).build();
 }
 
 }  // namespace heddle

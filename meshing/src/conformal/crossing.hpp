@@ -39,7 +39,7 @@ struct Crossing {
 int elements_across(double width, double element_size);
 
 /// Of a shape that suits_columns(). By piece, `plumpness` multiplies the yarn's height.
-Crossing crossing_of(const Shape& shape, int pick, int end, double element_size,
+Crossing crossing_of(const Shape& shape, Model model, int pick, int end, double element_size,
                      const std::vector<double>& plumpness);
 
 }  // namespace heddle

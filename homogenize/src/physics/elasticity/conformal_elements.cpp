@@ -11,7 +11,7 @@ using Eigen::MatrixXd;
 namespace {
 
 Vector6 strain_at(const MappedPoint& point, const Matrix3Xd& displacements) {
-  return strain_vector<double>(displacements.lazyProduct(point.gradients.transpose()));
+  return strain_vector<double>(gradient_of(displacements, point.gradients));
 }
 
 /// Of the load's nodal displacements, if it is imposed by them.

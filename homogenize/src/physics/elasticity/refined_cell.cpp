@@ -46,7 +46,8 @@ class CellRefiner {
     first_mesh_ = std::move(choice.conformal);
     result_.warnings = choice.warnings;
     result_.model = base_.model;
-    shear_ = std::make_unique<ShearRefinement>(shape, base_.model, rule().convergence);
+    const RefinementRule of_shear = refinement_rule(shape, base_, aim.tolerance, difficulty());
+    shear_ = std::make_unique<ShearRefinement>(shape, base_.model, of_shear.convergence);
   }
 
   RefinedCell run() {
@@ -99,13 +100,16 @@ class CellRefiner {
     }
   }
 
-  RefinementRule rule() const {
+  Difficulty difficulty() const {
     const auto is_far_softer = [&](const Phase& phase) {
       return has_far_stiffer(request_.phases, phase);
     };
-    const Difficulty difficulty{.is_singular = std::ranges::any_of(request_.phases, is_far_softer),
-                                .is_known_slow = !aim_.why_slow.empty()};
-    RefinementRule rule = refinement_rule(shape_, base_, aim_.tolerance, difficulty);
+    return {.is_singular = std::ranges::any_of(request_.phases, is_far_softer),
+            .is_known_slow = !aim_.why_slow.empty()};
+  }
+
+  RefinementRule rule() const {
+    RefinementRule rule = rule_for_moduli(shape_, base_, aim_.tolerance, difficulty());
     rule.solver_error =
         base_.route == Route::voxel ? request_.tolerance : accuracy::direct_solver_error;
     return rule;
