@@ -20,11 +20,15 @@ SmoothConvergence conformal_convergence(const Shape& shape, SectionLayout layout
           .is_regular = true};
 }
 
-SmoothConvergence moduli_on_polar_mesh(const Shape& shape) {
+SmoothConvergence moduli_on_polar_mesh(const Shape& shape, bool is_soft_in_shear) {
   using namespace accuracy;
+  if (shape.is_screwed() && is_soft_in_shear) return {.order = bare_cord_order};
   if (shape.is_screwed())
     return {.order = cord_moduli_order, .is_regular = true, .order_before = cord_moduli_order};
-  if (!shape.is_extruded()) return {.order = cord_layer_moduli_order, .is_regular = true};
+  if (!shape.is_extruded())
+    return {.order = cord_layer_moduli_order,
+            .is_regular = true,
+            .floors = {error_of_coarse_cord_layer}};
   const bool is_yarn = shape.solids().pieces.size() == 1;
   return {.order = is_yarn ? yarn_moduli_order : regular_section_order, .is_regular = true};
 }
@@ -77,7 +81,8 @@ RefinementRule rule_for_moduli(const Shape& shape, const MeshPlan& base, double 
                                Difficulty difficulty) {
   RefinementRule rule = refinement_rule(shape, base, tolerance, difficulty);
   if (base.route != Route::conformal) return rule;
-  if (base.layout == SectionLayout::polar) rule.convergence = moduli_on_polar_mesh(shape);
+  if (base.layout == SectionLayout::polar)
+    rule.convergence = moduli_on_polar_mesh(shape, difficulty.is_soft_in_shear);
   if (base.layout == SectionLayout::columns)
     rule.convergence = moduli_on_columns(difficulty.is_singular);
   return rule;

@@ -8,8 +8,9 @@ namespace heddle {
 
 /// What the materials do to convergence.
 struct Difficulty {
-  bool is_singular = false;    ///< One phase is far stiffer than another.
-  bool is_known_slow = false;  ///< See why_slow_to_converge().
+  bool is_singular = false;       ///< One phase is far stiffer than another.
+  bool is_known_slow = false;     ///< See why_slow_to_converge().
+  bool is_soft_in_shear = false;  ///< See accuracy::soft_in_shear.
 };
 
 /// The factors are those of refined(shape, base, factor).

@@ -44,7 +44,9 @@ inline constexpr double bare_cord_order = 1;
 // surveys. Each is about the lowest that its tuning seeds showed.
 
 inline constexpr double yarn_moduli_order = 3.5;
-/// The plies' singular corners hold too little energy to show before the error is under 0.1 %.
+/// The plies' singular corners hold little energy, unless a ply is `soft_in_shear`: that many times
+/// as stiff along its fibres as in shear. Carbon tows have about 35.
+inline constexpr double soft_in_shear = 50;
 inline constexpr double cord_moduli_order = 2.75;
 inline constexpr double cord_layer_moduli_order = 2.5;
 inline constexpr double column_moduli_order = 2;
@@ -68,6 +70,8 @@ inline constexpr double curve_safety = 1.25;
 
 /// What the second conformal mesh may still miss of a circle, even if it agrees with the first.
 inline constexpr double error_of_curved_edges = 2e-4;
+/// What the second mesh of a cord layer may miss at the plies' corners and at its ring.
+inline constexpr double error_of_coarse_cord_layer = 0.005;
 /// The first two meshes of columns sample the yarns' contact alike. On a coated panama they agree
 /// within 0.1 % on A11, and both are 2.8 % off.
 inline constexpr double error_of_coarse_contact = 0.03;

@@ -104,8 +104,12 @@ class CellRefiner {
     const auto is_far_softer = [&](const Phase& phase) {
       return has_far_stiffer(request_.phases, phase);
     };
+    const auto is_soft_in_shear = [](const Phase& phase) {
+      return phase.stiffness(0, 0) > accuracy::soft_in_shear * phase.stiffness(5, 5);
+    };
     return {.is_singular = std::ranges::any_of(request_.phases, is_far_softer),
-            .is_known_slow = !aim_.why_slow.empty()};
+            .is_known_slow = !aim_.why_slow.empty(),
+            .is_soft_in_shear = std::ranges::any_of(request_.phases, is_soft_in_shear)};
   }
 
   RefinementRule rule() const {
