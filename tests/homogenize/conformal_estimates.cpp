@@ -8,7 +8,7 @@
 #include "physics/elasticity/solved_cell.hpp"
 
 // A survey of the error estimate on seeded yarns, cords, cord layers and cloths in columns. Its
-// constants were fitted on seeds below 2000, and never on those here. See is_thorough().
+// constants were fitted on seeds below 3000, and never on those here. See is_thorough().
 
 namespace heddle::test {
 namespace {
@@ -121,10 +121,10 @@ double ratio_of_seed(int seed) {
 }
 
 TEST(ErrorEstimate, OnUnseenConformalMeshesCoversTheErrorAndIsSharp) {
-  std::vector<int> seeds{2000, 2001, 2002, 2003, 2004};
+  std::vector<int> seeds{3000, 3001, 3002, 3003, 3004};
   if (is_thorough()) {
     seeds.resize(60);
-    std::iota(seeds.begin(), seeds.end(), 2000);
+    std::iota(seeds.begin(), seeds.end(), 3000);
   }
   std::vector<double> ratios(seeds.size());
   std::ranges::transform(seeds, ratios.begin(), ratio_of_seed);

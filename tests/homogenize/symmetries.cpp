@@ -39,7 +39,8 @@ std::vector<SymmetricCell> symmetric_cells() {
           {"sheared", plain_cloth(10 * degree, 0), columns(Model::plate), 3},
           {"twisted yarns", plain_cloth(0, 0.1), columns(Model::plate), 3},
           {"two plies", layer(2), polar, 2},
-          {"three plies", layer(3), polar, 2}};
+          {"three plies", layer(3), polar, 2},
+          {"slice", laminate({{"glass", 1}, {"epoxy", 1}}), {.element_size = 0.5}, 0}};
 }
 
 Mesh mesh_of_cell(const SymmetricCell& cell) {
@@ -81,6 +82,7 @@ CellRequest thermal_request(const Geometry& geometry) {
 
 TEST(Symmetry, TheFundamentalDomainGivesWhatTheWholeMeshGives) {
   for (const SymmetricCell& cell : symmetric_cells()) {
+    if (cell.symmetries == 0) continue;
     SCOPED_TRACE(cell.name);
     expect_as_on_whole_mesh(mesh_of_cell(cell), thermal_request(cell.geometry));
   }

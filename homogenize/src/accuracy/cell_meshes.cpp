@@ -33,15 +33,16 @@ SmoothConvergence moduli_on_polar_mesh(const Shape& shape, bool is_soft_in_shear
   return {.order = is_yarn ? yarn_moduli_order : regular_section_order, .is_regular = true};
 }
 
-SmoothConvergence moduli_on_columns(bool is_singular) {
+SmoothConvergence moduli_on_columns(Model model, bool is_singular) {
   using namespace accuracy;
   if (!is_singular) {
     return {.order = column_moduli_order,
             .order_before = column_moduli_order_before,
             .floors = errors_of_columns};
   }
+  // In a stack, the film between the plies' crowns makes the order that three meshes show unsteady.
   return {.order = trusted_share_of_order * film_order,
-          .is_regular = true,
+          .is_regular = model != Model::solid,
           .slowest_order = film_order,
           .order_before = distorted_order,
           .floors = errors_of_columns_in_rubber};
@@ -84,7 +85,7 @@ RefinementRule rule_for_moduli(const Shape& shape, const MeshPlan& base, double 
   if (base.layout == SectionLayout::polar)
     rule.convergence = moduli_on_polar_mesh(shape, difficulty.is_soft_in_shear);
   if (base.layout == SectionLayout::columns)
-    rule.convergence = moduli_on_columns(difficulty.is_singular);
+    rule.convergence = moduli_on_columns(base.model, difficulty.is_singular);
   return rule;
 }
 

@@ -76,7 +76,7 @@ inline constexpr double error_of_coarse_cord_layer = 0.005;
 /// within 0.1 % on A11, and both are 2.8 % off.
 inline constexpr double error_of_coarse_contact = 0.03;
 /// The first four have as many elements through the thickness, so no change shows that error.
-inline constexpr std::array errors_of_columns{error_of_coarse_contact, 0.007, 0.005};
+inline constexpr std::array errors_of_columns{0.05, 0.007, 0.005};
 /// With stiff yarns in rubber, two coarse meshes may agree within 6 % and both be 40 % off.
 inline constexpr std::array errors_of_columns_in_rubber{0.5, 0.15, 0.02};
 /// The round-off of a factorization.

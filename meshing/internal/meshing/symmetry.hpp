@@ -20,7 +20,8 @@ struct MeshSymmetry {
 /// Whether a phase is the same material after this rotation or reflection of its axes.
 using MaterialSymmetry = std::function<bool(int phase, const Matrix3& turn)>;
 
-/// Independent ones that commute, each checked on every node and Gauss point. A beam has none.
+/// Independent ones that commute, each checked on every node and Gauss point. A slice or a beam has
+/// none.
 std::vector<MeshSymmetry> symmetries_of(const Mesh& mesh, const MaterialSymmetry& is_unchanged);
 
 /// Bit k is set if a field changes its sign under symmetry k.

@@ -168,7 +168,10 @@ class SymmetrySearch {
 }  // namespace
 
 std::vector<MeshSymmetry> symmetries_of(const Mesh& mesh, const MaterialSymmetry& is_unchanged) {
-  if (mesh.model == Model::beam) return {};
+  // The mirror of a slice across x moves no element, so it would only add factorizations.
+  const Eigen::RowVectorXd along = mesh.coordinates_of(0).row(0);
+  const bool is_slice = along.maxCoeff() - along.minCoeff() > (1 - same_place) * mesh.lattice(0, 0);
+  if (is_slice || mesh.model == Model::beam) return {};
   return SymmetrySearch(mesh, is_unchanged).run();
 }
 
