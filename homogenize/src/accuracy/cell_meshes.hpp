@@ -8,8 +8,9 @@ namespace heddle {
 
 /// What the materials do to convergence.
 struct Difficulty {
-  bool is_singular = false;    ///< One phase is far stiffer than another.
-  bool is_known_slow = false;  ///< See why_slow_to_converge().
+  bool is_singular = false;       ///< One phase is far stiffer than another.
+  bool is_known_slow = false;     ///< See why_slow_to_converge().
+  bool is_soft_in_shear = false;  ///< See accuracy::soft_in_shear.
 };
 
 /// The factors are those of refined(shape, base, factor).
@@ -17,6 +18,10 @@ MeshSequence mesh_sequence(const Shape& shape, const MeshPlan& base, double memo
 
 /// For a quantity that converges as the energy does. Its solver's error is left at zero.
 RefinementRule refinement_rule(const Shape& shape, const MeshPlan& base, double tolerance,
+                               Difficulty difficulty);
+
+/// The same for a cell's moduli and expansion, of whose convergence more is known.
+RefinementRule rule_for_moduli(const Shape& shape, const MeshPlan& base, double tolerance,
                                Difficulty difficulty);
 
 /// See MeshLevel::fineness.

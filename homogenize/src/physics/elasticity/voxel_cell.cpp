@@ -22,7 +22,7 @@ class VoxelCell final : public SolvedCell {
     set_solution(std::move(solution));
   }
 
-  std::vector<CellPoint> points() const override {
+  std::vector<CellPoint> list_points() const override {
     const double volume = mesh_.voxel.determinant();
     const std::vector<Eigen::Index> first = first_points();
     std::vector<CellPoint> all(first.back());
