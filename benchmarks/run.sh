@@ -1,11 +1,13 @@
 #!/usr/bin/env bash
 # Whole-process times and peak memory. Needs the build of scripts/test.sh, and an idle machine.
-#   benchmarks/run.sh [jobs|sphere|nonlinear|soft|calculix|ranks|large|tenfold|multigrid|kernels]...
-# With FANS=/path/to/FANS (and hdf5-tools), that runs side by side. REPEAT=n takes the best of n.
+#   benchmarks/run.sh [jobs|sheets|release|sphere|nonlinear|soft|calculix|ranks|large|tenfold|multigrid|kernels]...
+# With FANS=/path/to/FANS (and hdf5-tools), that runs side by side, and so does an earlier
+# Heddle with RELEASE=/path/to/heddle. REPEAT=n takes the best of n.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 jobs=$root/examples/jobs
 PATH=$root/build:$root/build/benchmarks:$PATH
+source "$root/benchmarks/inputs.sh"
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
@@ -28,53 +30,67 @@ measure() {
 job() { measure "$1" heddle run -o out "${@:2}"; }
 show() { jq -r "\"    $1\"" out/results.json; }
 
-# The digits 0 and 1, by whether a voxel's centre is in the sphere of radius 0.4.
-sphere() {
-  awk -v n="$1" 'BEGIN {
-    for (i = 0; i < n; i++) square[i] = ((i + 0.5) / n - 0.5) ^ 2
-    for (k = 0; k < n; k++) for (j = 0; j < n; j++) for (i = 0; i < n; i++)
-      printf "%d", square[i] + square[j] + square[k] < 0.16
-  }' >"sphere-$1.raw"
-}
-
-# fans LABEL SIZE SETTINGS RESULT: the same voxels on the same cores.
+# fans LABEL IMAGE SIZE SETTINGS RESULT: the same voxels on the same cores.
 fans() {
   [[ -n ${FANS:-} ]] || return 0
-  tr 01 '\000\001' <"sphere-$2.raw" >phases.bin
+  tr 01 '\000\001' <"$2-$3.raw" >phases.bin
   rm -f phases.h5
-  h5import phases.bin -dims "$2,$2,$2" -path ms -type UIN -size 8 -outfile phases.h5
+  h5import phases.bin -dims "$3,$3,$3" -path ms -type UIN -size 8 -outfile phases.h5
   jq -n "{microstructure: {filepath: \"phases.h5\", datasetname: \"/ms\", L: [1, 1, 1]},
-          problem_type: \"mechanical\", method: \"cg\", n_it: 1000, results: [\"$4\"]} + $3" >fans.json
+          problem_type: \"mechanical\", method: \"cg\", n_it: 1000, results: [\"$5\"]} + $4" >fans.json
   measure "$1" "${launch[@]}" "$FANS" fans.json fans.h5
   local last
-  last=$(h5ls -r fans.h5 | awk "/$4/ {name = \$1} END {print name}")
-  echo "    $4: $(h5dump -m %.7g -y -w 0 -d "$last" fans.h5 | sed -n '/DATA {/,/}/p' | tr -d ' \n' | cut -c6-)"
+  last=$(h5ls -r fans.h5 | awk "/$5/ {name = \$1} END {print name}")
+  echo "    $5: $(h5dump -m %.7g -y -w 0 -d "$last" fans.h5 | sed -n '/DATA {/,/}/p' | tr -d ' \n' | cut -c6-)"
 }
 
 run_jobs() {
-  job "plain weave from its data sheet, and a laminate" "$jobs/data-sheet.toml"
-  job "the same as a 2/2 twill" "$jobs/data-sheet.toml" --set cells.ply.pattern="2/2 twill"
   job "plain weave, voxels" "$jobs/plain-weave.toml"
   job "plain weave, voxels, no report" "$jobs/plain-weave.toml" --set output.report=false
   job "plain weave, conformal" "$jobs/plain-weave.toml" --set cells.fabric.mesh=conformal
-  job "carbon twill, three cells" "$jobs/carbon-twill.toml"
-  job "tyre cord, two cells" "$jobs/tyre-cord.toml"
-  measure "8-harness satin, geometry with STEP and STL" heddle geometry "$jobs/plain-weave.toml" -o out \
-    --set cells.fabric.pattern="8-harness satin" --set cells.fabric.gap=0
+  job "plate of pitch carbon, to 2 %" pitch-plate.toml
+  show '\(.cells.plate | "error \(.error_estimate), \(.meshes[-1].unknowns) unknowns")'
+}
+
+run_sheets() {
+  local pattern
+  for pattern in plain "2/1 twill" "2/2 twill" "2/2 basket" crowfoot 5HS 6HS 7HS 8HS; do
+    job "data sheet of carbon, $pattern" "$jobs/data-sheet.toml" --set cells.ply.pattern="$pattern"
+    job "data sheet of glass, $pattern" glass-sheet.toml --set cells.ply.pattern="$pattern"
+  done
+}
+
+# beside_release LABEL ARGUMENTS...
+beside_release() {
+  measure "$1" heddle "${@:2}" -o out
+  [[ -z ${RELEASE:-} ]] || measure "$1, by $("$RELEASE" --version)" "$RELEASE" "${@:2}" -o released
+}
+
+run_release() {
+  local name
+  beside_release "satin of given tows" run satin.toml
+  for name in carbon-twill tyre-cord coated-weave; do
+    beside_release "$name" run "$jobs/$name.toml"
+  done
+  diamond_draft
+  beside_release "geometry of 62 x 62 crossings" geometry satin.toml --set "cells.fabric.pattern=$PWD/diamond.wif"
+}
+
+# linear_image NAME: the six loads on NAME-128.raw.
+linear_image() {
+  job "$1, 128^3" sphere.toml --set "cells.sphere.file=$1-128.raw"
+  show '\(.cells.sphere | "\(.meshes[0].iterations) iterations, " + (.stiffness | "C11 \(.[0][0]), C12 \(.[0][1]), C44 \(.[3][3])"))'
+  fans "$1, 128^3, FANS" "$1" 128 '{strain_type: "small", FE_type: "HEX8", macroscale_loading: [[[0, 0, 0, 0, 0, 0]]],
+    error_parameters: {measure: "Linfinity", type: "absolute", tolerance: 1e-3},
+    materials: [{phases: [0, 1], matmodel: "LinearElasticIsotropic", material_properties:
+      {bulk_modulus: [3500 / 0.9, 72000 / 1.68], shear_modulus: [3500 / 2.7, 72000 / 2.44]}}]}' homogenized_tangent
 }
 
 run_sphere() {
   sphere 128
-  job "sphere, 128^3, one thread" sphere.toml --threads 1
-  job "sphere, 128^3" sphere.toml
-  show '\(.cells.sphere.stiffness | "C11 \(.[0][0]), C12 \(.[0][1]), C44 \(.[3][3])")'
-  local each
-  each=$(heddle_benchmarks --benchmark_filter=fft_floor --benchmark_format=json | jq '.benchmarks[0].real_time')
-  show "\\(.cells.sphere.meshes[0].iterations | \"\\(.) iterations; their bare FFTs take \\(. * $each | round) ms\")"
-  fans "sphere, 128^3, FANS" 128 '{strain_type: "small", FE_type: "HEX8", macroscale_loading: [[[0, 0, 0, 0, 0, 0]]],
-    error_parameters: {measure: "Linfinity", type: "absolute", tolerance: 1e-3},
-    materials: [{phases: [0, 1], matmodel: "LinearElasticIsotropic", material_properties:
-      {bulk_modulus: [3500 / 0.9, 72000 / 1.68], shear_modulus: [3500 / 2.7, 72000 / 2.44]}}]}' homogenized_tangent
+  linear_image sphere
+  random_image 128
+  linear_image random
 }
 
 run_nonlinear() {
@@ -91,7 +107,7 @@ run_soft() {
   job "neo-Hookean sphere, 64^3" soft-sphere.toml
   show 'shear stress \(.tests.shear.step_ends[0].stress)'
   for element in HEX8 HEX8R; do
-    fans "neo-Hookean sphere, 64^3, FANS with $element" 64 '{strain_type: "large", FE_type: "'$element'",
+    fans "neo-Hookean sphere, 64^3, FANS with $element" sphere 64 '{strain_type: "large", FE_type: "'$element'",
     macroscale_loading: [[range(1; 5) | [1, 0.05 * ., 0, 0, 1, 0, 0, 0, 1]]],
     error_parameters: {measure: "Linfinity", type: "relative", tolerance: 1e-3},
     materials: [{phases: [0, 1], matmodel: "CompressibleNeoHookean", material_properties:
@@ -116,52 +132,6 @@ run_ranks() {
 run_large() {
   sphere 256
   job "sphere, 256^3" sphere.toml --set cells.sphere.file=sphere-256.raw --set 'cells.sphere.grid=[256, 256, 256]'
-}
-
-# A 2/2 twill of so many ends and picks, as a liftplan.
-draft() {
-  awk -v n="$1" 'BEGIN {
-    printf "[WIF]\nVersion=1.1\n[WEAVING]\nShafts=4\nRising Shed=true\n"
-    printf "[WARP]\nThreads=%d\n[WEFT]\nThreads=%d\n[THREADING]\n", n, n
-    for (i = 1; i <= n; i++) printf "%d=%d\n", i, i % 4 + 1
-    print "[LIFTPLAN]"
-    for (i = 1; i <= n; i++) printf "%d=%d,%d\n", i, i % 4 + 1, (i + 1) % 4 + 1
-  }' >draft.wif
-}
-
-# So many wavy yarns side by side, each with 100 nodes.
-texgen_model() {
-  awk -v n="$1" 'BEGIN {
-    print "<TexGenModel><Textile type=\"CTextile\"><Domain type=\"CDomainPlanes\">"
-    print "<Plane Normal=\"1, 0, 0\" d=\"0\"/><Plane Normal=\"-1, 0, 0\" d=\"-100\"/>"
-    print "<Plane Normal=\"0, 1, 0\" d=\"0\"/><Plane Normal=\"0, -1, 0\" d=\"" (-n) "\"/>"
-    print "<Plane Normal=\"0, 0, 1\" d=\"-0.3\"/><Plane Normal=\"0, 0, -1\" d=\"-0.3\"/></Domain>"
-    for (i = 0; i < n; i++) {
-      print "<Yarn><Interpolation Periodic=\"1\" type=\"CInterpolationCubic\"/>"
-      print "<YarnSection type=\"CYarnSectionConstant\">"
-      print "<Section type=\"CSectionEllipse\" Width=\"0.8\" Height=\"0.2\"/></YarnSection>"
-      print "<Repeat value=\"100, 0, 0\"/><Repeat value=\"0, " n ", 0\"/>"
-      for (k = 0; k <= 100; k++)
-        printf "<MasterNode Position=\"%d, %g, %g\" Tangent=\"0, 0, 0\" Up=\"0, 0, 1\"/>\n",
-          k, i + 0.5, 0.1 * sin(i + (k % 100) ^ 2)
-      print "</Yarn>"
-    }
-    print "</Textile></TexGenModel>"
-  }' >model.tg3
-}
-
-many_materials() {
-  awk -v n="$1" 'BEGIN {
-    for (i = 0; i < n; i++) printf "[materials.m%d]\nlaw = \"isotropic\"\nE = \"%d MPa\"\nnu = 0.3\n", i, 3000 + i
-  }' >materials.toml
-}
-
-tensile_rows() {
-  awk -v n="$1" 'BEGIN {
-    print "Time [s],Strain [%],Stress [MPa]"
-    for (i = 0; i < n; i++) printf "%.5f,%.6f,%.5f\n", 100 * i / n, 5 * i / n, 100 * i / n * (2 - i / n)
-  }' >rows.csv
-  printf '[data.tension]\nfile = "rows.csv"\n' >rows.toml
 }
 
 # `heddle check` reads the job and its files, and builds the geometry.
@@ -202,7 +172,7 @@ run_multigrid() {
   show '\(.cells.fabric | "\(.meshes[0].unknowns) unknowns, E1 \(.constants["E1"])")'
 }
 
-run_kernels() { heddle_benchmarks --benchmark_filter=-fft_floor; }
+run_kernels() { heddle_benchmarks; }
 
-(($# > 0)) || set -- jobs sphere nonlinear soft calculix ranks large tenfold multigrid kernels
+(($# > 0)) || set -- jobs sheets release sphere nonlinear soft calculix ranks large tenfold multigrid kernels
 for group; do "run_$group"; done

@@ -5,8 +5,7 @@ set -euo pipefail
 packages=(
   g++ cmake ninja-build ccache dpkg-dev file
   libeigen3-dev libfmt-dev libudunits2-dev libicu-dev libceres-dev libboost-graph-dev
-  libocct-foundation-dev libocct-modeling-data-dev libocct-modeling-algorithms-dev
-  libocct-data-exchange-dev libcgal-dev libpugixml-dev libtiff-dev zlib1g-dev libgmsh-dev
+  libcgal-dev libpugixml-dev libtiff-dev zlib1g-dev libgmsh-dev
   libsuitesparse-dev libopenblas0-pthread libfftw3-dev libhwy-dev
   libminizip-dev libhdf5-dev libpng-dev
   libcli11-dev libtomlplusplus-dev nlohmann-json3-dev libjs-three libjs-chart.js
@@ -16,6 +15,8 @@ if [[ ${1:-} == test ]]; then
     git clang-format clang-tidy libomp-dev libgtest-dev libgmock-dev librapidcheck-dev
     openmpi-bin libfftw3-mpi-dev libpetsc-real-dev pkg-config time
     libbenchmark-dev calculix-ccx chromium gnuplot-nox locales jq
+    libocct-foundation-dev libocct-modeling-data-dev libocct-modeling-algorithms-dev
+    libocct-data-exchange-dev
   )
 fi
 

@@ -147,6 +147,30 @@ void expect_same_on_any_ranks(const std::string& job, const std::string& cell) {
 }
 
 TEST(Ranks, AgreeOnVoxels) { expect_same_on_any_ranks(voxel_job, "plate"); }
+
+TEST(Ranks, AgreeOnPrimitiveCells) {
+  const std::string job = two_solids + R"(
+[cells.twill]
+kind = "weave"
+as = "plate"
+pattern = "2/1 twill"
+matrix = "matrix"
+yarn = { material = "fibre", width = 0.8, height = 0.15, spacing = 1 }
+grid = [15, 12, 5]
+[cells.satin]
+kind = "weave"
+pattern = "5HS"
+fibre = "e-glass"
+matrix = "epoxy"
+fibre_fraction = 0.5
+yarn = { linear_density = "200 tex", sett = "8 /cm" }
+grid = [20, 20, 14]
+)";
+  const Folder folder;
+  const Json expected = results_on(1, folder, job);
+  for (const int ranks : {2, 3}) expect_same_answers(results_on(ranks, folder, job), expected);
+}
+
 TEST(Ranks, AgreeOnConformalMeshes) { expect_same_on_any_ranks(conformal_job, "array"); }
 
 void write_scan_as_tiff(const std::filesystem::path& path) {

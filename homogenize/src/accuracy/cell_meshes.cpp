@@ -10,6 +10,18 @@ UnevenConvergence voxel_convergence(const Shape& shape, Model model, bool is_sin
   return {voxel_order, shape.textile ? cloth_voxel_order : voxel_order, safety};
 }
 
+UnevenConvergence moduli_of_weave(const Shape& shape, Model model) {
+  using namespace accuracy;
+  const bool is_pressed = shape.solids().touch == Touch::pressed;
+  const bool is_pressed_plate = is_pressed && model == Model::plate;
+  const double safety = is_pressed ? 1 : given_tows_safety;
+  return {.order = weave_last_step_order,
+          .two_step_order = is_pressed_plate ? pressed_plate_order : weave_two_step_order,
+          .safety = safety,
+          .first_safety = safety,
+          .overall_order = is_pressed_plate ? pressed_plate_order : weave_overall_order};
+}
+
 SmoothConvergence conformal_convergence(const Shape& shape, SectionLayout layout) {
   using namespace accuracy;
   if (shape.is_screwed()) return {.order = bare_cord_order};
@@ -81,7 +93,12 @@ RefinementRule refinement_rule(const Shape& shape, const MeshPlan& base, double 
 RefinementRule rule_for_moduli(const Shape& shape, const MeshPlan& base, double tolerance,
                                Difficulty difficulty) {
   RefinementRule rule = refinement_rule(shape, base, tolerance, difficulty);
-  if (base.route != Route::conformal) return rule;
+  if (base.route == Route::voxel) {
+    const bool is_weave = std::holds_alternative<FlatTows>(shape.features);
+    const bool is_surveyed = !difficulty.is_singular && !difficulty.is_soft_in_shear;
+    if (is_weave && is_surveyed) rule.convergence = moduli_of_weave(shape, base.model);
+    return rule;
+  }
   if (base.layout == SectionLayout::polar)
     rule.convergence = moduli_on_polar_mesh(shape, difficulty.is_soft_in_shear);
   if (base.layout == SectionLayout::columns)

@@ -54,6 +54,17 @@ inline constexpr double column_moduli_order_before = 3;
 /// Stiff yarns in rubber pass their load through a few elements of the film between them.
 inline constexpr double film_order = 1;
 
+// The same for the moduli of weaves on voxels, from seeds 0 to 99 of
+// tests/homogenize/seeded_cloths.hpp. The longer a change's span, the less its scatter matters.
+
+inline constexpr double weave_last_step_order = 1.5;
+inline constexpr double weave_two_step_order = 1.25;
+inline constexpr double weave_overall_order = 1.4;
+/// Given tows touch at points, whose error falls more slowly than that of pressed tows.
+inline constexpr double given_tows_safety = 1.1;
+/// The first grid of a pressed plate is far off, and the later ones converge faster.
+inline constexpr double pressed_plate_order = 1.5;
+
 // Safety factors. How a grid meets the surfaces makes its error uneven.
 
 /// As in the grid convergence index from three grids (Roache, J. Fluids Eng. 116, 1994).

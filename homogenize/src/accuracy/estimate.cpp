@@ -21,8 +21,9 @@ class Extrapolation {
     if (last_ < 2) return {};
     const double by_last_step = error_from(last_ - 1, last_, rule.order);
     const double by_two_steps = error_from(last_ - 2, last_, rule.two_step_order);
-    const double safety = last_ == 2 ? accuracy::first_estimate_safety : rule.safety;
-    return safety * std::max(by_last_step, by_two_steps);
+    const double by_all_steps = rule.overall_order ? error_from(0, last_, *rule.overall_order) : 0;
+    const double safety = last_ == 2 ? rule.first_safety : rule.safety;
+    return safety * std::max({by_last_step, by_two_steps, by_all_steps});
   }
 
   std::optional<double> operator()(const SmoothConvergence& rule) const {

@@ -16,6 +16,8 @@ struct UnevenConvergence {
   double order = 1;           ///< At which the last change counts.
   double two_step_order = 1;  ///< At which the last two count together.
   double safety = 1;
+  double first_safety = accuracy::first_estimate_safety;  ///< In its place, on the third mesh.
+  std::optional<double> overall_order;  ///< At which the change since the first mesh counts.
 };
 
 /// The error falls steadily, so two meshes tell it.

@@ -5,6 +5,7 @@
 #include "accuracy/side_by_side.hpp"
 #include "homogenize/content.hpp"
 #include "meshing/mesh_choice.hpp"
+#include "meshing/primitive_cell.hpp"
 #include "physics/elasticity/moduli.hpp"
 #include "physics/elasticity/solved_cell.hpp"
 
@@ -77,7 +78,8 @@ class EndSolver {
 
   void solve_all(std::vector<End>& ends) const {
     constexpr double most_voxels_alone = 2e5;
-    const double voxels = 1.0 * plan_.grid[0] * plan_.grid[1] * plan_.grid[2];
+    const Grid grid = primitive_cell(shape_, plan_).grid;
+    const double voxels = 1.0 * grid[0] * grid[1] * grid[2];
     const bool are_small = plan_.route == Route::voxel
                                ? voxels < most_voxels_alone
                                : solved_.meshes.front().unknowns < most_unknowns_of_small;

@@ -15,19 +15,6 @@ constexpr double bulk_left_at_points = 13;
 
 }  // namespace
 
-/// Node by node, which is quicker than Eigen's product of these shapes.
-Matrix3 gradient_of(const Eigen::Matrix3Xd& nodal, const Eigen::Matrix3Xd& shape_gradients) {
-  Vector3 by_x = Vector3::Zero();
-  Vector3 by_y = Vector3::Zero();
-  Vector3 by_z = Vector3::Zero();
-  for (int node = 0; node < nodal.cols(); ++node) {
-    by_x += nodal.col(node) * shape_gradients(0, node);
-    by_y += nodal.col(node) * shape_gradients(1, node);
-    by_z += nodal.col(node) * shape_gradients(2, node);
-  }
-  return (Matrix3() << by_x, by_y, by_z).finished();
-}
-
 std::vector<MappedPoint> mapped_points(const Mesh& mesh, int element) {
   const Eigen::Matrix3Xd coordinates = mesh.coordinates_of(element).colwise() - mesh.centre();
   std::vector<MappedPoint> points;

@@ -13,7 +13,15 @@ struct MappedPoint {
 };
 
 /// The gradient of what has these values at an element's nodes.
-Matrix3 gradient_of(const Eigen::Matrix3Xd& nodal, const Eigen::Matrix3Xd& shape_gradients);
+template <class Nodal>
+Matrix3 gradient_of(const Nodal& nodal, const Eigen::Matrix3Xd& shape_gradients) {
+  std::array<double, 9> sum{};  // term by term, since vectors of three stall the processor
+  for (int node = 0; node < nodal.cols(); ++node) {
+#pragma GCC unroll 9
+    for (int t = 0; t < 9; ++t) sum[t] += nodal(t % 3, node) * shape_gradients(t / 3, node);
+  }
+  return Matrix3(sum.data());
+}
 
 std::vector<MappedPoint> mapped_points(const Mesh& mesh, int element);
 

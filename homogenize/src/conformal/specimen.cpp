@@ -27,17 +27,7 @@ struct IntegrationPoint {
   Vector9 cofactor;  ///< dJ/dF, where the element takes the mean dilatation.
 };
 
-/// The sum over the nodes of each one's displacement times its shape function's gradient.
-Matrix3 gradient_at(const MappedPoint& point, const Nodes& displacements) {
-  std::array<double, 9> sum{};  // term by term, since vectors of three stall the processor
-  for (int node = 0; node < displacements.cols(); ++node) {
-#pragma GCC unroll 9
-    for (int t = 0; t < 9; ++t) sum[t] += displacements(t % 3, node) * point.gradients(t / 3, node);
-  }
-  return Matrix3(sum.data());
-}
-
-/// The adjoint of gradient_at().
+/// The adjoint of gradient_of().
 void add_nodal_forces(const MappedPoint& point, const Matrix3& stress, Nodes& forces) {
   const double* gradient = point.gradients.data();
   for (int node = 0; node < forces.cols(); ++node, gradient += 3) {
@@ -113,7 +103,8 @@ class ConformalContinuum final : public Continuum, public Tangent<double> {
         IntegrationPoint& point = integration_points_[point_of(element, i)];
         point.position = point.map.position;
         if (turns_) point.position += u * reference_.points[i].values;
-        gradients[i] = gradient_at(point.map, u) + kinematics().gradient(strain, point.position);
+        gradients[i] =
+            gradient_of(u, point.map.gradients) + kinematics().gradient(strain, point.position);
         if (sound)
           sound = trial_points().respond(point_of(element, i), gradients[i], dt, point.response);
         symmetric = symmetric && sound && point.response.symmetric;
@@ -144,7 +135,7 @@ class ConformalContinuum final : public Continuum, public Tangent<double> {
       for (int i = 0; i < points_per_element; ++i) {
         const IntegrationPoint& point = integration_points_[point_of(element, i)];
         Matrix3 gradient =
-            gradient_at(point.map, du) + kinematics().gradient(strain, point.position);
+            gradient_of(du, point.map.gradients) + kinematics().gradient(strain, point.position);
         if (turns_) {
           const VectorXd& values = reference_.points[i].values;
           const Vector3 swing = Vector3::UnitX().cross(du * values);

@@ -15,7 +15,8 @@ struct PrimitiveCell {
 /// The smallest that the plan's grid allows: only translations by whole voxels count.
 PrimitiveCell primitive_cell(const Shape& shape, const MeshPlan& plan);
 
-/// A grid whose sizes are multiples of these allows all translations.
+/// A grid whose sizes are multiples of these allows all translations, and meets each
+/// pressed tow alike.
 Grid grid_multiples(const Shape& shape, Model model);
 
 }  // namespace heddle

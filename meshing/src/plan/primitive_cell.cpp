@@ -40,6 +40,12 @@ PrimitiveCell primitive_cell(const Shape& shape, const MeshPlan& plan) {
 
 Grid grid_multiples(const Shape& shape, Model model) {
   Grid multiples{1, 1, 1};
+  // Between pressed tows runs a narrow channel of resin. Voxels must meet it alike on every grid,
+  // or the moduli swing by 2 % from one to the next.
+  if (shape.textile && shape.textile->touch == Touch::pressed && !shape.textile->pattern.empty()) {
+    multiples[0] = 2 * static_cast<int>(shape.textile->pattern.size());
+    multiples[1] = 2 * static_cast<int>(shape.textile->pattern[0].size());
+  }
   for (const Vector3& translation : translations_of(shape, model)) {
     for (int k = 0; k < 3; ++k) {
       int denominator = 1;

@@ -28,8 +28,10 @@ Resolution resolve(const Shape& /*shape*/, const Particles& particles) {
 }
 
 Resolution resolve(const Shape& shape, const FlatTows& tows) {
-  constexpr double voxels_per_width = 7;
-  constexpr double voxels_per_height = 5;
+  // Pressed tows lie flat on each other, so most of their error comes from their edges.
+  const bool is_pressed = shape.solids().touch == Touch::pressed;
+  const double voxels_per_width = is_pressed ? 9 : 7;
+  const double voxels_per_height = is_pressed ? 3.6 : 5;
   const Vector3 voxel(tows.weft_width / voxels_per_width, tows.warp_width / voxels_per_width,
                       tows.height / voxels_per_height);
   const double narrowest = std::min(tows.warp_width, tows.weft_width);

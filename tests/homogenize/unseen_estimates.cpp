@@ -1,26 +1,16 @@
 #include <fmt/core.h>
 
-#include <numeric>
-
 #include "geometry/shape.hpp"
-#include "homogenize/fixtures.hpp"
+#include "homogenize/seeded_cloths.hpp"
+#include "homogenize/tows.hpp"
 #include "physics/elasticity/moduli.hpp"
 #include "physics/elasticity/solved_cell.hpp"
 
-// A survey of the error estimate on seeded yarns, cords, cord layers and cloths in columns. Its
+// A survey of the error estimate on seeded yarns, cords, cord layers, weaves and plates. Its
 // constants were fitted on seeds below 3000, and never on those here. See is_thorough().
 
 namespace heddle::test {
 namespace {
-
-struct SeededCell {
-  std::string name;
-  Geometry geometry;
-  MeshOptions mesh;
-  double tolerance;
-  double finer;      ///< How many times as fine a mesh is afforded, to tell the true error.
-  double order = 2;  ///< At which what that mesh still misses is added.
-};
 
 Materials survey_materials() {
   Materials materials = stock();
@@ -30,6 +20,16 @@ Materials survey_materials() {
   materials["resin"] = isotropic(1500, 0.38);
   return materials;
 }
+
+struct SeededCell {
+  std::string name;
+  Geometry geometry;
+  MeshOptions mesh;
+  double tolerance;
+  double finer;      ///< How many times as fine a mesh is afforded, to tell the true error.
+  double order = 2;  ///< At which what that mesh still misses is added.
+  Materials materials = survey_materials();
+};
 
 class CellLottery {
  public:
@@ -102,16 +102,31 @@ class CellLottery {
 double true_error_of(const SeededCell& cell, const Homogenized& result) {
   const Shape& shape = Shape::of(cell.geometry);
   const MeshPlan plan = refined(shape, plan_mesh(shape, result.meshes.back().mesh), cell.finer);
-  const CellRequest request{.phases = phases_of(shape.materials, survey_materials())};
+  const Materials materials = Tows(shape, cell.materials, {}).for_phases(shape);
+  const CellRequest request{.phases = phases_of(shape.materials, materials), .tolerance = 2e-5};
   const Eigen::MatrixXd finer = solve_cell(shape, plan, request)->solution().stiffness;
   return difference_between(result.stiffness, finer) / (1 - std::pow(cell.finer, -cell.order));
 }
 
+SeededCell cloth_on_voxels(int seed) {
+  const SeededCloth cloth = seeded_cloth(seed);
+  const bool is_plate = cloth.model == Model::plate;
+  const bool is_given = Shape::of(cloth.geometry).makeup.tows.empty();
+  return {
+      .name = fmt::format("{} {}", is_given ? "given" : "pressed", is_plate ? "plate" : "weave"),
+      .geometry = cloth.geometry,
+      .mesh = {.as = cloth.model, .route = Route::voxel},
+      .tolerance = is_plate ? 0.02 : 0.01,
+      .finer = 2.5,
+      .order = 1.5,
+      .materials = cloth.materials};
+}
+
 /// The estimate over the true error.
-double ratio_of_seed(int seed) {
-  const SeededCell cell = CellLottery(seed).draw();
+double ratio_of(int seed, const SeededCell& cell) {
   const Homogenized result =
-      homogenize(cell.geometry, survey_materials(), {cell.mesh, cell.tolerance});
+      homogenize(cell.geometry, cell.materials,
+                 {.mesh = cell.mesh, .tolerance = cell.tolerance, .spread = false});
   const double estimate = result.error_estimate.value_or(0);
   const double error = true_error_of(cell, result);
   fmt::print("{} {:<16} {:>7} unknowns, estimate {:.2e}, error {:.2e}, ratio {:.2f}\n", seed,
@@ -120,14 +135,12 @@ double ratio_of_seed(int seed) {
   return estimate / error;
 }
 
-TEST(ErrorEstimate, OnUnseenConformalMeshesCoversTheErrorAndIsSharp) {
-  std::vector<int> seeds{3000, 3001, 3002, 3003, 3004};
-  if (is_thorough()) {
-    seeds.resize(60);
-    std::iota(seeds.begin(), seeds.end(), 3000);
+TEST(ErrorEstimate, OnUnseenCellsCoversTheErrorAndIsSharp) {
+  std::vector<double> ratios;
+  for (int seed = 3000; seed < (is_thorough() ? 3060 : 3005); ++seed) {
+    ratios.push_back(ratio_of(seed, CellLottery(seed).draw()));
+    ratios.push_back(ratio_of(seed, cloth_on_voxels(seed)));
   }
-  std::vector<double> ratios(seeds.size());
-  std::ranges::transform(seeds, ratios.begin(), ratio_of_seed);
   std::ranges::sort(ratios);
   EXPECT_GE(ratios[ratios.size() / 20], 1);
   EXPECT_LE(ratios[ratios.size() / 2], is_thorough() ? 2 : 3);
