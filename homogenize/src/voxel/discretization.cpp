@@ -5,6 +5,7 @@
 #include "cancellation.hpp"
 #include "core/invariant.hpp"
 #include "core/voigt.hpp"
+#include "large_pages.hpp"
 
 namespace heddle {
 namespace {
@@ -44,6 +45,18 @@ Blocks find_blocks(const VoxelMesh& mesh, const Layout& layout,
 bool is_orthotropic(const Phase& phase) {
   return phase.stiffness.topRightCorner<3, 3>().isZero(0) &&
          phase.stiffness.bottomRightCorner<3, 3>().isDiagonal(0);
+}
+
+/// Which of the terms of Terms::one_point each stored one is.
+std::vector<int> stored_terms(Terms terms) {
+  std::vector<int> stored(term_count(terms), term_count(Terms::one_point) - 1);
+  for (int row = 0; row < 6; ++row) {
+    for (int column = row; column < 6; ++column) {
+      const int place = stiffness_term(terms, row, column);
+      if (place >= 0) stored[place] = stiffness_term(Terms::one_point, row, column);
+    }
+  }
+  return stored;
 }
 
 Layout layout_of(const VoxelMesh& mesh) {
@@ -101,8 +114,10 @@ Discretization<Real>::Discretization(const VoxelMesh& mesh, const std::vector<Ph
       std::ranges::all_of(phases, is_orthotropic))
     stiffness.terms = Terms::orthotropic_hex8;
 
+  const std::vector<int> stored = stored_terms(stiffness.terms);
   const Blocks blocks = find_blocks(mesh, stiffness.layout, stiffness.block);
-  stiffness.blocks.resize(blocks.counts.size() * Row::SizeAtCompileTime * Layout::block);
+  stiffness.blocks.resize(blocks.counts.size() * stored.size() * Layout::block);
+  advise_large_pages(stiffness.blocks.data(), stiffness.blocks.size() * sizeof(Real));
   LoopCancellation cancellation(context);
 #pragma omp parallel
   {
@@ -114,9 +129,9 @@ Discretization<Real>::Discretization(const VoxelMesh& mesh, const std::vector<Ph
       for (int lane = 0; lane < Layout::block; ++lane) {
         const std::uint32_t filling = blocks.fillings[number][lane];
         const Row terms = filling < plain.size() ? plain[filling] : describe(filling);
-        for (int t = 0; t < terms.size(); ++t) {
-          stiffness.terms_of(number, lane)[t * Layout::block] = static_cast<Real>(terms[t]);
-        }
+        Real* first = stiffness.terms_of(number, lane);
+        for (std::size_t t = 0; t < stored.size(); ++t)
+          first[t * Layout::block] = static_cast<Real>(terms[stored[t]]);
         sum += blocks.counts[number] * terms;
       }
     }

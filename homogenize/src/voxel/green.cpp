@@ -8,8 +8,9 @@
 namespace heddle {
 namespace {
 
-LayerStencil stencil_of(Terms terms, const HourglassWeights& hourglass,
+LayerStencil stencil_of(Terms of_grid, const HourglassWeights& hourglass,
                         const Eigen::VectorXd& reference) {
+  const Terms terms = of_grid == Terms::orthotropic_hex8 ? Terms::hex8 : of_grid;
   const int count = term_count(terms);
   VoxelOperator<double> layer{Layout({3, 3, 2}),
                               terms,
@@ -98,7 +99,7 @@ double Green<Real>::solve(const Real* force, Real* work,
                           const std::function<void(int)>& prepare) const {
   Transforms& t = *transforms_;
   for (int first = 0; first < t.most; first += t.batch) {
-#pragma omp parallel for
+#pragma omp parallel for schedule(dynamic)
     for (int n = first; n < std::min(first + t.batch, t.own); ++n) {
       const int k = t.layout.first + n;
       prepare(k);
@@ -106,13 +107,13 @@ double Green<Real>::solve(const Real* force, Real* work,
     }
     t.transpose(t.there, first, work);
   }
-  double sum = 0;
-#pragma omp parallel for reduction(+ : sum)
+  Eigen::VectorXd sums(t.waves);  // added in one order, so that a run repeats to the last digit
+#pragma omp parallel for schedule(guided)
   for (int j = 0; j < t.waves; ++j) {
-    sum +=
+    sums[j] =
         t.columns->solve({t.spectrum(0, work) + 3 * t.layout.row * j, t.layout.row, t.planes}, j);
   }
-  return t.team.sum(sum);
+  return t.team.sum(sums.sum());
 }
 
 template <class Real>
@@ -120,7 +121,7 @@ void Green<Real>::deliver(Real* work, const std::function<void(int, const Real*)
   Transforms& t = *transforms_;
   for (int first = 0; first < t.most; first += t.batch) {
     t.transpose(t.back, first, work);
-#pragma omp parallel for
+#pragma omp parallel for schedule(dynamic)
     for (int n = first; n < std::min(first + t.batch, t.own); ++n) {
       Real* plane = t.scratch[omp_get_thread_num()].data();
       t.in_plane.backward(t.spectrum(n, work), plane);

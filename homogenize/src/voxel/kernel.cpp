@@ -90,11 +90,9 @@ class Sweeper {
     UNROLL for (int i = 0; i < 6; ++i) {
       stress[i] = hn::Zero(Tag());
       UNROLL for (int j = 0; j < 6; ++j) {
-        const int low = i < j ? i : j;
-        const bool is_coupling = i != j && (i > 2 || j > 2);
-        if (!active[i] || !active[j] || (is_coupling && terms == Terms::orthotropic_hex8)) continue;
-        stress[i] =
-            hn::MulAdd(term(block, low * (11 - low) / 2 + i + j - low), strain[j], stress[i]);
+        const int index = stiffness_term(terms, i, j);
+        if (!active[i] || !active[j] || index < 0) continue;
+        stress[i] = hn::MulAdd(term(block, index), strain[j], stress[i]);
       }
     }
     UNROLL for (int c = 0; c < 3; ++c) {
@@ -111,6 +109,15 @@ class Sweeper {
     constexpr int count = term_count(terms);
     UNROLL for (int t = 0; t < count; ++t)
         __builtin_prefetch(block + (2 * count + t) * Layout::block);
+  }
+
+  /// Nor does it foresee which of an image's shared blocks comes next.
+  HWY_INLINE void prefetch_shared(std::size_t place) const {
+    constexpr std::size_t ahead = 3;
+    constexpr int count = term_count(terms);
+    const std::size_t number = job_.block[std::min(place + ahead, last_block_)];
+    const Real* block = job_.blocks + number * count * Layout::block;
+    UNROLL for (int t = 0; t <= count; ++t) __builtin_prefetch(block + t * Layout::block);
   }
 
   /// F C sym(F^T G) + G S. add_part() takes F^T G for a gradient, and gives the stress of that.
@@ -203,7 +210,9 @@ class Sweeper {
     const std::size_t stride = stride_;
     Real* const corners = corners_.data();
     for (int i = 0; i < layout_.nx; i += hn::Lanes(tag)) {
-      const std::size_t number = job_.block[row * layout_.blocks + i / Layout::block];
+      const std::size_t place = row * layout_.blocks + i / Layout::block;
+      const std::size_t number = job_.block[place];
+      if constexpr (term_count(terms) <= term_count(Terms::hex8)) prefetch_shared(place);
       Modes in;
       Modes out;
       UNROLL for (int c = 0; c < 3; ++c) {
@@ -276,6 +285,7 @@ class Sweeper {
 
   const Sweep<Real> job_;
   const Layout layout_;
+  const std::size_t last_block_ = layout_.rows() * layout_.blocks - 1;
   const std::size_t stride_;
   std::vector<Real> corners_;  ///< One row's forces, by component and corner.
   std::vector<Real> turned_;   ///< Its displacements, by component and edge, where they are copied.

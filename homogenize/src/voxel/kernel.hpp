@@ -11,7 +11,7 @@ namespace heddle {
 enum class Terms {
   one_point,         ///< The upper triangle of the stiffness by rows, then the hourglass modulus.
   hex8,              ///< The same, integrated fully; the modulus is not used.
-  orthotropic_hex8,  ///< Likewise, where no shear is coupled to another strain.
+  orthotropic_hex8,  ///< Only the nine of these terms that couple no shear to another strain.
   general,           ///< A 9 x 9 tangent by rows, on the gradient by columns; then the modulus.
   symmetric,         ///< The same, with only the tangent's upper triangle.
   factored,  ///< A symmetric Piola: the 21 terms of one_point, S, F by columns, the modulus.
@@ -20,9 +20,18 @@ enum class Terms {
 
 constexpr int term_count(Terms terms) {
   if (terms == Terms::general) return 82;
+  if (terms == Terms::orthotropic_hex8) return 9;
   if (terms == Terms::stress) return 10;
   if (terms == Terms::factored) return 37;
   return terms == Terms::symmetric ? 46 : 22;
+}
+
+/// Where a 6 x 6 stiffness's term is among those of a voxel, or -1 if it is zero and not stored.
+constexpr int stiffness_term(Terms terms, int row, int column) {
+  const int low = row < column ? row : column;
+  if (terms != Terms::orthotropic_hex8) return low * (9 - low) / 2 + row + column;
+  if (row < 3 && column < 3) return low * (3 - low) / 2 + row + column;
+  return row == column ? 3 + row : -1;
 }
 
 /// Where S and F start among factored terms.

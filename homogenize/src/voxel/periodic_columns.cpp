@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 
 #include "core/voigt.hpp"
+#include "large_pages.hpp"
 #include "voxel/columns.hpp"
 #include "voxel/fftw.hpp"
 #include "voxel/rows.hpp"
@@ -24,6 +25,7 @@ class PeriodicColumns final : public Columns<Real> {
         down_(along_z(FFTW_BACKWARD)) {
     const Portion own = ranks_of(layout).portion_of(layout.ny);
     symbol_.resize(slab_ * own.count);
+    advise_large_pages(symbol_.data(), symbol_.size() * sizeof(Real));
     const bool has_ramps = layout.seams.x_per_z > 0 || layout.seams.y_per_z > 0;
     if (has_ramps) ramps_.setZero(row_ * nz_ * own.count);
 #pragma omp parallel for
@@ -45,8 +47,11 @@ class PeriodicColumns final : public Columns<Real> {
     }
     Fftw<Real>::c2c(up_.get(), as_complex(slab), as_complex(slab));
     double work = 0;
-    for (std::size_t at = 0; at < slab_; at += 3 * row_)
-      work += kernels_.multiply(&symbol_[slab_ * j + at], nx_, half_, slab + at);
+    for (int k = 0; k < nz_; ++k) {
+      const Real* symbol = &symbol_[slab_ * j];
+      prefetch(symbol + 3 * row_ * std::min(k + 3, nz_ - 1));
+      work += kernels_.multiply(symbol + 3 * row_ * k, nx_, half_, slab + 3 * row_ * k);
+    }
     Fftw<Real>::c2c(down_.get(), as_complex(slab), as_complex(slab));
     for (int k = 0; k < nz_; ++k)
       copy_with_ramp(slab + 3 * row_ * k, j * nz_ + k, -1, rows.row(0, k));
