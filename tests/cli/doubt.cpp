@@ -65,7 +65,7 @@ TEST(Doubt, MakesTheLowerCellsAsFineAsTheTopOneNeeds) {
   const Json results = results_of_job(folder, job + demand);
   EXPECT_LE(estimate_of(results, "panel"), 5e-3);
   EXPECT_THAT(results["cells"]["panel"]["warnings"], testing::IsEmpty());
-  EXPECT_THAT(run_job(folder, job + "memory_limit = '5.7 MB'" + demand).out,
+  EXPECT_THAT(run_job(folder, job + "memory_limit = '8 MB'" + demand).out,
               HasSubstr("the tolerance of 0.5 % is missed"));
 }
 

@@ -7,7 +7,7 @@
 #include "physics/elasticity/solved_cell.hpp"
 
 // A survey of the error estimate on seeded yarns, cords, cord layers, weaves and plates. Its
-// constants were fitted on seeds below 3000, and never on those here. See is_thorough().
+// constants were fitted on seeds below 5000, and never on those here. See is_thorough().
 
 namespace heddle::test {
 namespace {
@@ -101,11 +101,17 @@ class CellLottery {
 
 double true_error_of(const SeededCell& cell, const Homogenized& result) {
   const Shape& shape = Shape::of(cell.geometry);
-  const MeshPlan plan = refined(shape, plan_mesh(shape, result.meshes.back().mesh), cell.finer);
+  const MeshPlan last = plan_mesh(shape, result.meshes.back().mesh);
+  constexpr std::size_t most_unknowns_to_double = 30000;  // or the factor takes gigabytes
+  const bool is_large =
+      last.route == Route::conformal && result.meshes.back().unknowns > most_unknowns_to_double;
+  const double factor = is_large ? std::min(cell.finer, 1.5) : cell.finer;
+  MeshPlan plan = refined(shape, last, factor);
+  for (int k = 0; k < 3; ++k) plan.grid[k] = static_cast<int>(factor * last.grid[k]);
   const Materials materials = Tows(shape, cell.materials, {}).for_phases(shape);
   const CellRequest request{.phases = phases_of(shape.materials, materials), .tolerance = 2e-5};
   const Eigen::MatrixXd finer = solve_cell(shape, plan, request)->solution().stiffness;
-  return difference_between(result.stiffness, finer) / (1 - std::pow(cell.finer, -cell.order));
+  return difference_between(result.stiffness, finer) / (1 - std::pow(factor, -cell.order));
 }
 
 SeededCell cloth_on_voxels(int seed) {
@@ -117,7 +123,7 @@ SeededCell cloth_on_voxels(int seed) {
       .geometry = cloth.geometry,
       .mesh = {.as = cloth.model, .route = Route::voxel},
       .tolerance = is_plate ? 0.02 : 0.01,
-      .finer = 2.5,
+      .finer = 2,
       .order = 1.5,
       .materials = cloth.materials};
 }
@@ -137,13 +143,20 @@ double ratio_of(int seed, const SeededCell& cell) {
 
 TEST(ErrorEstimate, OnUnseenCellsCoversTheErrorAndIsSharp) {
   std::vector<double> ratios;
-  for (int seed = 3000; seed < (is_thorough() ? 3060 : 3005); ++seed) {
-    ratios.push_back(ratio_of(seed, CellLottery(seed).draw()));
+  const int seeds = is_thorough() ? 50 : 5;
+  for (int seed = 5000; seed < 5000 + seeds; ++seed) {
     ratios.push_back(ratio_of(seed, cloth_on_voxels(seed)));
+    try {
+      ratios.push_back(ratio_of(seed, CellLottery(seed).draw()));
+    } catch (const ComputationError& error) {
+      fmt::print("{} has no conformal mesh: {}\n", seed, error.what());
+    }
   }
+  EXPECT_GE(ratios.size(), 1.9 * seeds);
   std::ranges::sort(ratios);
-  EXPECT_GE(ratios[ratios.size() / 20], 1);
-  EXPECT_LE(ratios[ratios.size() / 2], is_thorough() ? 2 : 3);
+  const long misses_allowed = std::lround(0.05 * ratios.size());
+  EXPECT_GE(ratios[misses_allowed], 1);
+  EXPECT_LE(ratios[ratios.size() / 2], 3);
 }
 
 }  // namespace

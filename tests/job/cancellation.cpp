@@ -52,8 +52,8 @@ bool has_worked(const std::string& program, double seconds) {
 }
 
 TEST(Cancelling, EndsAVoxelSolve) {
-  const Job job = starter("weave", {"cells.fabric.grid=[160, 160, 40]"});
-  expect_prompt_end(job, 5, [] { return true; });
+  const Job job = starter("weave", {"cells.fabric.grid=[240, 240, 80]"});
+  expect_prompt_end(job, 2, [] { return true; });
 }
 
 TEST(Cancelling, EndsGmsh) {

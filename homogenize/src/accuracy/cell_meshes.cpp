@@ -13,13 +13,13 @@ UnevenConvergence voxel_convergence(const Shape& shape, Model model, bool is_sin
 UnevenConvergence moduli_of_weave(const Shape& shape, Model model) {
   using namespace accuracy;
   const bool is_pressed = shape.solids().touch == Touch::pressed;
-  const bool is_pressed_plate = is_pressed && model == Model::plate;
+  const bool is_plate = model == Model::plate;
   const double safety = is_pressed ? 1 : given_tows_safety;
   return {.order = weave_last_step_order,
-          .two_step_order = is_pressed_plate ? pressed_plate_order : weave_two_step_order,
+          .two_step_order = is_plate ? woven_plate_order : weave_two_step_order,
           .safety = safety,
           .first_safety = safety,
-          .overall_order = is_pressed_plate ? pressed_plate_order : weave_overall_order};
+          .overall_order = is_plate ? woven_plate_order : weave_overall_order};
 }
 
 SmoothConvergence conformal_convergence(const Shape& shape, SectionLayout layout) {
@@ -47,17 +47,18 @@ SmoothConvergence moduli_on_polar_mesh(const Shape& shape, bool is_soft_in_shear
 
 SmoothConvergence moduli_on_columns(Model model, bool is_singular) {
   using namespace accuracy;
+  const bool is_stack = model == Model::solid;
   if (!is_singular) {
     return {.order = column_moduli_order,
             .order_before = column_moduli_order_before,
-            .floors = errors_of_columns};
+            .floors = is_stack ? errors_of_stacked_columns : errors_of_columns};
   }
   // In a stack, the film between the plies' crowns makes the order that three meshes show unsteady.
   return {.order = trusted_share_of_order * film_order,
-          .is_regular = model != Model::solid,
+          .is_regular = !is_stack,
           .slowest_order = film_order,
           .order_before = distorted_order,
-          .floors = errors_of_columns_in_rubber};
+          .floors = is_stack ? errors_of_stacked_columns_in_rubber : errors_of_columns_in_rubber};
 }
 
 int conformal_dimensions(const Shape& shape) { return shape.has_one_section() ? 2 : 3; }

@@ -40,7 +40,7 @@ inline constexpr double regular_section_order = 2.5;
 /// The corners of a bare cord's plies are singular.
 inline constexpr double bare_cord_order = 1;
 
-// The same for the moduli on regular meshes, which tests/homogenize/conformal_estimates.cpp
+// The same for the moduli on regular meshes, which tests/homogenize/unseen_estimates.cpp
 // surveys. Each is about the lowest that its tuning seeds showed.
 
 inline constexpr double yarn_moduli_order = 3.5;
@@ -48,7 +48,7 @@ inline constexpr double yarn_moduli_order = 3.5;
 /// as stiff along its fibres as in shear. Carbon tows have about 35.
 inline constexpr double soft_in_shear = 50;
 inline constexpr double cord_moduli_order = 2.75;
-inline constexpr double cord_layer_moduli_order = 2.5;
+inline constexpr double cord_layer_moduli_order = 2;
 inline constexpr double column_moduli_order = 2;
 inline constexpr double column_moduli_order_before = 3;
 /// Stiff yarns in rubber pass their load through a few elements of the film between them.
@@ -61,9 +61,9 @@ inline constexpr double weave_last_step_order = 1.5;
 inline constexpr double weave_two_step_order = 1.25;
 inline constexpr double weave_overall_order = 1.4;
 /// Given tows touch at points, whose error falls more slowly than that of pressed tows.
-inline constexpr double given_tows_safety = 1.1;
-/// The first grid of a pressed plate is far off, and the later ones converge faster.
-inline constexpr double pressed_plate_order = 1.5;
+inline constexpr double given_tows_safety = 1.2;
+/// The first grid of a plate is far off, and the later ones converge faster.
+inline constexpr double woven_plate_order = 1.5;
 
 // Safety factors. How a grid meets the surfaces makes its error uneven.
 
@@ -82,7 +82,7 @@ inline constexpr double curve_safety = 1.25;
 /// What the second conformal mesh may still miss of a circle, even if it agrees with the first.
 inline constexpr double error_of_curved_edges = 2e-4;
 /// What the second mesh of a cord layer may miss at the plies' corners and at its ring.
-inline constexpr double error_of_coarse_cord_layer = 0.005;
+inline constexpr double error_of_coarse_cord_layer = 0.008;
 /// The first two meshes of columns sample the yarns' contact alike. On a coated panama they agree
 /// within 0.1 % on A11, and both are 2.8 % off.
 inline constexpr double error_of_coarse_contact = 0.03;
@@ -90,6 +90,9 @@ inline constexpr double error_of_coarse_contact = 0.03;
 inline constexpr std::array errors_of_columns{0.05, 0.007, 0.005};
 /// With stiff yarns in rubber, two coarse meshes may agree within 6 % and both be 40 % off.
 inline constexpr std::array errors_of_columns_in_rubber{0.5, 0.15, 0.02};
+/// A stack also has the film between its plies' crowns, which the first meshes hardly resolve.
+inline constexpr std::array errors_of_stacked_columns{0.05, 0.013, 0.008};
+inline constexpr std::array errors_of_stacked_columns_in_rubber{0.5, 0.35, 0.15};
 /// The round-off of a factorization.
 inline constexpr double direct_solver_error = 1e-9;
 /// Iterations leave this share of the tolerance, so that they do not blur the meshes' changes.

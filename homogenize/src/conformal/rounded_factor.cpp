@@ -140,8 +140,8 @@ void RoundedFactor::solve(std::span<double> vector) const {
   };
   const auto ascend = [&](const std::vector<int>& group, double* all) {
     Eigen::VectorXd room(size);
-    for (auto s = group.rbegin(); s != group.rend(); ++s)
-      backward(supernode_of(factor_, *s), all, room.data());
+    std::for_each(group.rbegin(), group.rend(),
+                  [&](int s) { backward(supernode_of(factor_, s), all, room.data()); });
   };
 
   Eigen::MatrixXd by_branch = Eigen::MatrixXd::Zero(size, std::ssize(branches_));

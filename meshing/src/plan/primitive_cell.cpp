@@ -21,6 +21,8 @@ std::vector<Vector3> translations_of(const Shape& shape, Model model) {
 
 // The Hermite normal form of the lattice that the translations span.
 PrimitiveCell primitive_cell(const Shape& shape, const MeshPlan& plan) {
+  // Round-off decides a plain voxel whose centre lies on a surface, and not alike in each copy.
+  if (plan.element == VoxelElement::hex8) return {plan.grid};
   const Eigen::Vector3i size(plan.grid.data());
   Eigen::Matrix3i edges = size.asDiagonal();
   for (const Vector3& translation : translations_of(shape, plan.model)) {
