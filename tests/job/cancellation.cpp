@@ -71,11 +71,12 @@ TEST(Cancelling, EndsAFactorizationAndTheNextJobRuns) {
 }
 
 TEST(Cancelling, EndsAFit) {
+  // A fit first reports after two seconds, so it must last well beyond that.
   const Job job = starter("test", {}, R"(
 [tests.long]
 of = "yarn"
 rate = "0.3 %/s"
-steps = [{ strain = "3 %" }, { strain = "0.5 %", period = "2 s", cycles = 60 }]
+steps = [{ strain = "3 %" }, { strain = "0.5 %", period = "2 s", cycles = 240 }]
 
 [fits.slow]
 from = "rayon-dry"
