@@ -123,7 +123,7 @@ SeededCell cloth_on_voxels(int seed) {
       .geometry = cloth.geometry,
       .mesh = {.as = cloth.model, .route = Route::voxel},
       .tolerance = is_plate ? 0.02 : 0.01,
-      .finer = 2,
+      .finer = 2.5,
       .order = 1.5,
       .materials = cloth.materials};
 }
@@ -143,20 +143,14 @@ double ratio_of(int seed, const SeededCell& cell) {
 
 TEST(ErrorEstimate, OnUnseenCellsCoversTheErrorAndIsSharp) {
   std::vector<double> ratios;
-  const int seeds = is_thorough() ? 50 : 5;
+  const int seeds = is_thorough() ? 50 : 10;  // twenty cells are the fewest that can show 95 %
   for (int seed = 5000; seed < 5000 + seeds; ++seed) {
     ratios.push_back(ratio_of(seed, cloth_on_voxels(seed)));
-    try {
-      ratios.push_back(ratio_of(seed, CellLottery(seed).draw()));
-    } catch (const ComputationError& error) {
-      fmt::print("{} has no conformal mesh: {}\n", seed, error.what());
-    }
+    ratios.push_back(ratio_of(seed, CellLottery(seed).draw()));
   }
-  EXPECT_GE(ratios.size(), 1.9 * seeds);
   std::ranges::sort(ratios);
-  const long misses_allowed = std::lround(0.05 * ratios.size());
-  EXPECT_GE(ratios[misses_allowed], 1);
-  EXPECT_LE(ratios[ratios.size() / 2], 3);
+  EXPECT_GE(ratios[ratios.size() / 20], 1);
+  EXPECT_LE(ratios[ratios.size() / 2], is_thorough() ? 2 : 3);
 }
 
 }  // namespace
